@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from emglab._content import DASHBOARDS
+from emglab._core.content import DASHBOARDS
 from tools.browser import serving_folder
 
 # One word in a widget, which shows when Voila has loaded and reached its kernel.

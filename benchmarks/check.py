@@ -6,7 +6,7 @@ import numpy as np
 
 import emglab
 from benchmarks.timing import best_seconds, report
-from emglab._threads import on_one_thread
+from emglab._core.threads import on_one_thread
 from emglab.quality.stream import Stream
 from emglab.signal.contaminants import contaminate
 from emglab.simulation import preset

@@ -8,7 +8,7 @@ import psutil
 from nbclient import NotebookClient
 
 from benchmarks.timing import report
-from emglab._content import lessons
+from emglab._core.content import lessons
 from emglab.course._student import student_version
 
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 from benchmarks.timing import best_seconds, report
-from emglab._threads import on_one_thread
+from emglab._core.threads import on_one_thread
 from emglab.signal.features import extract_features
 from emglab.simulation import simulate
 from emglab.studies._response import Response

@@ -6,37 +6,46 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from emglab import datasets
     from emglab.errors import InputError
-    from emglab.io import read
+    from emglab.io import read, write
     from emglab.quality.panda import Panda
     from emglab.quality.report import check
-    from emglab.recording import Recording
+    from emglab.recording import Event, Recording, Segments
     from emglab.signal.features import extract_features
     from emglab.simulation import simulate
     from emglab.studies.matching import match
+    from emglab.ui import plot
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Event",
     "InputError",
     "Panda",
     "Recording",
+    "Segments",
     "check",
     "datasets",
     "extract_features",
     "match",
+    "plot",
     "read",
     "simulate",
+    "write",
 ]
 
 _HOME_OF = {
+    "Event": "recording",
     "InputError": "errors",
     "Panda": "quality.panda",
     "Recording": "recording",
+    "Segments": "recording",
     "check": "quality.report",
     "extract_features": "signal.features",
     "match": "studies.matching",
+    "plot": "ui",
     "read": "io",
     "simulate": "simulation",
+    "write": "io",
 }
 _SUBPACKAGES = ("course", "datasets", "io", "quality", "signal", "simulation", "studies", "ui")
 

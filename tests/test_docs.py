@@ -7,7 +7,7 @@ from importlib import import_module
 
 import pytest
 
-from emglab._content import DOCS, README, lessons
+from emglab._core.content import DOCS, README, lessons
 
 PAGES = [README, *sorted(DOCS.glob("*.md"))]
 

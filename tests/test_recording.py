@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from emglab import InputError, Recording
-from emglab._files import atomic_path, table_as_csv
+from emglab._core.files import atomic_path, table_as_csv
 
 
 def test_integers_become_floats_that_can_be_squared():

@@ -19,11 +19,15 @@ LAYERS = [
     {"course"},
     {"ui"},
     {"studies"},
+    {"live"},
+    {"analysis"},
     {"quality"},
     {"datasets"},
     {"simulation", "io"},
-    {"signal"},
     {"recording"},
+    {"signal"},
+    {"_core"},
+    {"errors"},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 
@@ -48,6 +52,30 @@ def test_imports_run_one_way():
             if part != own and part in DEPTH and DEPTH[part] <= DEPTH.get(own, len(LAYERS))
         ]
     assert not upward
+
+
+def imports_of(path, nodes=ast.walk):
+    for node in nodes(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("emglab"):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_no_package_reaches_into_the_private_modules_of_another():
+    reaching = [
+        f"{path.relative_to(PACKAGE)} imports {name}"
+        for path in PACKAGE.rglob("*.py")
+        for name in imports_of(path)
+        if name.split(".")[1] != path.relative_to(PACKAGE).parts[0]
+        and any(part.startswith("_") and part != "_internal" for part in name.split(".")[2:])
+    ]
+    assert not reaching
+
+
+@pytest.mark.parametrize("package", [emglab.signal, emglab.quality], ids=lambda p: p.__name__)
+def test_tab_finds_every_public_name_of_the_package(package):
+    modules = [m for m in public_modules() if m.__name__.startswith(f"{package.__name__}.")]
+    for module, name in [(m, name) for m in modules for name in m.__all__]:
+        assert name in dir(package) and getattr(package, name) is getattr(module, name)
 
 
 @pytest.mark.parametrize("module", list(public_modules()), ids=lambda module: module.__name__)

@@ -23,7 +23,7 @@ import jupytext
 import nbformat
 from nbclient import NotebookClient
 
-from emglab._content import DASHBOARDS, LESSONS, find_lesson, lessons
+from emglab._core.content import DASHBOARDS, LESSONS, find_lesson, lessons
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 METADATA = {"kernelspec": KERNEL, "language_info": {"name": "python"}}

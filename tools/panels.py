@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from emglab._content import DASHBOARDS
+from emglab._core.content import DASHBOARDS
 
 NAMES = sorted(path.stem for path in DASHBOARDS.glob("*.ipynb"))
 

@@ -13,10 +13,10 @@ import pandas as pd
 from tqdm import tqdm
 
 from emglab import __version__
-from emglab._files import atomic_path, table_as_csv
+from emglab._core.files import atomic_path, table_as_csv
+from emglab._core.workers import run_points
 from emglab._publish.execute import LessonError, execute
 from emglab._publish.pages import notebook_html, page
-from emglab.studies._workers import run_points
 
 _FORMAT_VERSION = 1
 Parameters = dict[str, Any]

@@ -3,7 +3,7 @@
 import re
 from urllib.parse import quote
 
-from emglab._content import DASHBOARDS, lessons
+from emglab._core.content import DASHBOARDS, lessons
 from emglab.errors import InputError
 
 _BINDER = "https://mybinder.org"

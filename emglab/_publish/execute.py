@@ -13,7 +13,7 @@ import nbformat
 import papermill
 from jupyter_client.manager import AsyncKernelManager
 
-from emglab._kernel import this_python
+from emglab._core.kernel import this_python
 from emglab._publish.in_kernel import TABLES_TYPE
 from emglab.errors import InputError
 

@@ -4,7 +4,7 @@ import sys
 import threading
 from typing import Any
 
-from emglab._files import table_as_csv
+from emglab._core.files import table_as_csv
 
 TABLES_TYPE = "application/vnd.emglab.tables+json"
 _swallowed: list[str] = []

@@ -14,7 +14,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from emglab.ui._web import static_script, web_file
+from emglab.ui._internal import static_script, web_file
 
 Relink = Callable[[str], str | None]
 

@@ -13,11 +13,16 @@ from typing import Any
 import emglab
 from emglab._publish.pages import code_html
 
+# These offer the names of their modules again, as a short cut.
+_ONLY_GATHER = ("emglab.signal", "emglab.quality")
+
 
 def public_modules() -> Iterator[ModuleType]:
     """Yield the modules that have an `__all__` and no underscore at the start of any name."""
     for found in pkgutil.walk_packages(emglab.__path__, "emglab."):
         if "._" in found.name or (found.name.endswith(".grading") and not find_spec("nbgrader")):
+            continue
+        if found.name in _ONLY_GATHER:
             continue
         if hasattr(module := import_module(found.name), "__all__"):
             yield module

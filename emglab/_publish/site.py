@@ -8,13 +8,13 @@ from typing import Any
 
 from tqdm import tqdm
 
-from emglab._content import DOCS, README, lessons
+from emglab._core.content import DOCS, README, lessons
+from emglab._core.workers import run_points
 from emglab._publish.execute import LessonError, execute
 from emglab._publish.pages import markdown_html, notebook_html, page, style, title_of
 from emglab._publish.reference import reference_html
-from emglab.course._student import student_version
-from emglab.studies._workers import run_points
-from emglab.ui._web import static_script
+from emglab.course._internal import student_version
+from emglab.ui._internal import static_script
 
 _HEAD = '<link rel="stylesheet" href="site.css"><script src="plots.js"></script>'
 

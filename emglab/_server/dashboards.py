@@ -11,7 +11,7 @@ from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
 
-from emglab._kernel import OnlyThisPython, anchor_folders
+from emglab._core.kernel import OnlyThisPython, anchor_folders
 from emglab._server.landing import landing_page, notice_page
 from emglab._server.offline import offline_voila
 

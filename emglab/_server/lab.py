@@ -8,8 +8,8 @@ from typing import Any
 from jupyterlab.labapp import LabApp
 from traitlets.config import Config
 
-from emglab._content import lessons
-from emglab._kernel import anchor_folders
+from emglab._core.content import lessons
+from emglab._core.kernel import anchor_folders
 from emglab._server.offline import offline_voila
 from emglab.errors import InputError
 

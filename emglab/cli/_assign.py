@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from emglab._content import find_lesson
+from emglab._core.content import find_lesson
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from emglab.course._assignments import make_assignments
+    from emglab.course._internal import make_assignments
 
     lessons = [find_lesson(name) for name in options.lessons]
     students = make_assignments(lessons, options.roster, options.course)

@@ -10,15 +10,15 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from emglab._files import atomic_path
-from emglab._validate import check_number
+from emglab._core.files import atomic_path
+from emglab._core.validate import check_number
 from emglab.cli._reading import add_reading_arguments, reading_settings, with_flag
 from emglab.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from emglab.quality._export import Reports
+    from emglab.quality._internal import Reports
     from emglab.quality.checker import Checker
     from emglab.quality.report import Report
     from emglab.recording import Recording
@@ -228,7 +228,7 @@ def _follow(options: argparse.Namespace, checker: "Checker | None") -> "Reports"
 
 def _in_brief(rows: "pd.DataFrame") -> str:
     """Put one second of all channels on one line, naming only those with a fault."""
-    from emglab.quality._table import reasons
+    from emglab.quality._internal import reasons
 
     fine = rows["verdict"].isin(["clean", "quiet"])
     parts = [
@@ -240,8 +240,7 @@ def _in_brief(rows: "pd.DataFrame") -> str:
 
 
 def _write(reports: "Reports", options: argparse.Namespace) -> None:
-    from emglab.quality._export import as_csv, as_json
-    from emglab.quality._page import as_html
+    from emglab.quality._internal import as_csv, as_html, as_json
 
     for kind, render in zip(_OUTPUTS, (as_csv, as_json, as_html), strict=True):
         if (path := getattr(options, kind)) == _STANDARD:

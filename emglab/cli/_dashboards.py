@@ -3,8 +3,8 @@
 import argparse
 import os
 
-from emglab._content import DASHBOARDS
-from emglab._validate import check_integer
+from emglab._core.content import DASHBOARDS
+from emglab._core.validate import check_integer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,9 +4,8 @@ import argparse
 import sys
 
 from emglab import datasets
-from emglab._validate import check_choice
-from emglab.datasets._catalogue import entries, hidden
-from emglab.datasets._wheel import fetch_grid_from_index
+from emglab._core.validate import check_choice
+from emglab.datasets._internal import entries, fetch_grid_from_index, hidden
 from emglab.errors import InputError
 
 

@@ -11,11 +11,24 @@ from typing import Any
 
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.errors import InputError
-from emglab.io import _cells, _decoding, scan
-from emglab.io._dialect import Dialect, find_delimiter, find_dialect
-from emglab.io._signal import TIME, Signal
+from emglab.io import scan
+from emglab.io._internal import (
+    NUMBER,
+    TEXT,
+    TIME,
+    Dialect,
+    Signal,
+    cell_type,
+    encoding_of,
+    find_delimiter,
+    find_dialect,
+    is_comment,
+    looks_like_text,
+    number,
+    split,
+)
 
 _POLL_S = 0.05
 _BLOCK_BYTES = 1 << 20
@@ -69,9 +82,9 @@ def arriving_lines(descriptor: int, name: str, idle_s: float | None) -> Iterator
         if decoder is None:
             if len(start := start + block) < 64:  # too little to tell the encoding by
                 continue
-            if not _decoding.looks_like_text(start[:4096]):
+            if not looks_like_text(start[:4096]):
                 raise InputError(f"{name} is not text, and --follow reads only rows of text.")
-            block, encoding = start, _decoding.encoding_of(start[:4096])
+            block, encoding = start, encoding_of(start[:4096])
             bytes_to_text = codecs.getincrementaldecoder(encoding)("replace")
             decoder = io.IncrementalNewlineDecoder(bytes_to_text, translate=True)
         *lines, unfinished = (unfinished + decoder.decode(block)).split("\n")
@@ -162,11 +175,9 @@ def _numbers(lines: list[str], dialect: Dialect, columns: Iterable[int]) -> Floa
     marks = [(at, dialect.decimals[at]) for at in columns]
     rows = []
     for line in lines:
-        cells = _cells.split(line, dialect.delimiter)
-        if any(cells) and not _cells.is_comment(cells):
-            row = [
-                _cells.number(cells[at], mark) if at < len(cells) else None for at, mark in marks
-            ]
+        cells = split(line, dialect.delimiter)
+        if any(cells) and not is_comment(cells):
+            row = [number(cells[at], mark) if at < len(cells) else None for at, mark in marks]
             # A line of words, such as a repeated heading, stands for no sample.
             if any(value is not None for value in row) or not _is_words(cells):
                 rows.append(row)
@@ -174,5 +185,5 @@ def _numbers(lines: list[str], dialect: Dialect, columns: Iterable[int]) -> Floa
 
 
 def _is_words(cells: list[str]) -> bool:
-    kinds = set(map(_cells.cell_type, cells))
-    return _cells.TEXT in kinds and _cells.NUMBER not in kinds
+    kinds = set(map(cell_type, cells))
+    return TEXT in kinds and NUMBER not in kinds

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from emglab._validate import check_integer
+from emglab._core.validate import check_integer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from emglab.course._student import copy_course
+    from emglab.course._internal import copy_course
 
     default = Path("emglab-solutions" if options.solutions else "emglab-lessons")
     folder = (options.folder or default).expanduser().resolve()

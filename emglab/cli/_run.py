@@ -5,7 +5,7 @@ import itertools
 import sys
 from pathlib import Path
 
-from emglab._content import find_lesson
+from emglab._core.content import find_lesson
 from emglab.errors import InputError
 
 
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from emglab._publish.batch import run_lesson
     from emglab._publish.execute import parse_parameter
-    from emglab.course._student import student_version
+    from emglab.course._internal import student_version
 
     source = find_lesson(options.lesson)
     notebook = student_version(source, solutions=True)

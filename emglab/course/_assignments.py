@@ -17,8 +17,9 @@ from pathlib import Path
 import nbformat
 import papermill
 
-from emglab._content import LESSONS
-from emglab._files import atomic_path
+from emglab._core.content import LESSONS
+from emglab._core.files import atomic_path
+from emglab._core.versioned import parse_versioned, read_bytes
 from emglab.course._student import CODE_STUB
 from emglab.errors import InputError
 
@@ -65,15 +66,11 @@ def make_assignments(lessons: list[Path], roster: Path, course: Path) -> list[st
 def read_seeds(course: Path) -> dict[str, int]:
     """Return each student's seed."""
     path = course / "seeds.json"
-    try:
-        stored = json.loads(path.read_text("utf-8"))
-        version, seeds = stored["format_version"], dict(stored["seeds"])
-    except (ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{path} is damaged: restore it, as it holds the students' seeds."
-        ) from None
-    if version != _SEEDS_VERSION:
-        raise InputError(f"{path} has format version {version}, and needs a newer emglab.")
+    stored = parse_versioned(
+        read_bytes(path), "seeds", _SEEDS_VERSION, str(path), key="format_version"
+    )
+    if not isinstance(seeds := stored.get("seeds"), dict):
+        raise InputError(f"{path} is damaged: restore it, as it holds the students' seeds.")
     return seeds
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import nbformat
 
-from emglab._content import DASHBOARDS, LESSONS, lessons
-from emglab._files import atomic_path
+from emglab._core.content import DASHBOARDS, LESSONS, lessons
+from emglab._core.files import atomic_path
 
 # A comment, where nbgrader's default raises an error: an unsolved lesson must run to its end.
 CODE_STUB = "# YOUR CODE HERE"

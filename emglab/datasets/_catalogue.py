@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
 
-from emglab._validate import check_choice
+from emglab._core.validate import check_choice
 from emglab.errors import InputError
 
 
@@ -69,6 +69,12 @@ SETS: Mapping[str, DataSet] = MappingProxyType(
             credit="Moody et al. 1984, MIT-BIH Noise Stress Test Database, by way of OSET",
             licence="BSD-3-Clause in OSET",
             mains_hz=60,
+        ),
+        "gait": DataSet(
+            description="Walking, 13 leg muscles, with six heel strikes and toe-offs",
+            credit="Santuz 2022, musclesyneRgies, JOSS 7(74)",
+            licence="MIT",
+            mains_hz=50,
         ),
     }
 )

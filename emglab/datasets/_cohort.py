@@ -1,5 +1,7 @@
 """Cohorts: clean one-second segments of several subjects, for fitting and judging detectors."""
 
+from __future__ import annotations
+
 import hashlib
 import warnings
 import zipfile
@@ -10,8 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from emglab._files import atomic_path
-from emglab._validate import FloatArray, as_floats, check_choice, check_number
+from emglab._core.files import atomic_path
+from emglab._core.validate import FloatArray, as_floats, check_choice, check_number
 from emglab.datasets._catalogue import (
     SETS,
     DataUnavailableError,
@@ -63,7 +65,7 @@ class Cohort:
                 "segments",
             )
 
-    def select(self, keep: NDArray) -> "Cohort":
+    def select(self, keep: NDArray) -> Cohort:
         """Return some of the segments, chosen by a mask or by their positions."""
         return replace(self, segments=self.segments[keep], subjects=self.subjects[keep])
 

@@ -1,16 +1,19 @@
 """Reading the files of each set."""
 
+from __future__ import annotations
+
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emglab._validate import FloatArray, check_integer
+from emglab._core.validate import FloatArray, check_integer
 from emglab.datasets._catalogue import Entry, entries, source_of
 from emglab.datasets._store import obtain
 from emglab.errors import InputError
-from emglab.recording import Recording
+from emglab.recording import Event, Recording
 
 # The first file of the forearm set is rest, which is no use as an example.
 _USUAL_FILE = {"forearm": "S1_70P_C3_R1.csv", "arm": "3_1_2.txt"}
@@ -101,6 +104,8 @@ def read_file(name: str, path: Path) -> Recording:
         return Recording(samples, 1000, unit="mV", source=source_of(name, path.name), notes=note)
     if name == "grid":
         return _read_grid(path).emg
+    if name == "gait":
+        return _read_gait(path)
     if name == "electrode_motion":
         from scipy.io import loadmat
 
@@ -118,6 +123,29 @@ def _read_plux(name: str, path: Path) -> Recording:
         fs = float(device.attrs["sampling rate"])
     channel = "ecg" if name == "ecg" else "biceps"
     return Recording(counts, fs, [channel], "counts", source=source_of(name))
+
+
+def _read_gait(path: Path) -> Recording:
+    import rdata
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the R class "EMG" is unknown here, and is a plain list
+        (trial,) = rdata.read_rda(path)["RAW_DATA"].values()
+    muscles = trial["emg"].drop(columns="time")
+    times_s = trial["cycles"].to_numpy() - trial["emg"]["time"].iloc[0]
+    return Recording(
+        muscles.to_numpy().T,
+        1000,
+        list(muscles),
+        "µV",
+        source=source_of("gait"),
+        notes="The file does not state its unit: µV is inferred.",
+        events=[
+            Event(name, round(at_s, 3))
+            for stride in times_s
+            for name, at_s in zip(("heel strike", "toe off"), stride, strict=True)
+        ],
+    )
 
 
 def _read_grid(path: Path) -> Grid:

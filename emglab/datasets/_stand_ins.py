@@ -3,14 +3,16 @@
 They let a lesson run where the real data are out of reach. Nothing in them is measured.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.datasets._catalogue import files
 from emglab.datasets._load import GRID_LAYOUT, Grid
-from emglab.recording import Recording
+from emglab.recording import Event, Recording
 from emglab.simulation import Effort, Simulation, preset
 
 _SUBJECTS, _SECONDS_EACH = 10, 80
@@ -22,6 +24,23 @@ _HEARTBEAT = (
     (0.03, -0.25, 0.009),
     (0.26, 0.3, 0.05),
 )
+# Each muscle's peak in % of the stride, and its size in µV. Five of the phases are the real
+# trial's; the rest are placed with the muscles that they work with.
+_GAIT_BURSTS = {
+    "ME": (12, 60),
+    "MA": (6, 30),
+    "FL": (14, 40),
+    "RF": (9, 20),
+    "VM": (7, 40),
+    "VL": (8, 50),
+    "ST": (93, 50),
+    "BF": (92, 60),
+    "TA": (2, 150),
+    "PL": (42, 80),
+    "GM": (40, 150),
+    "GL": (43, 70),
+    "SO": (47, 120),
+}
 
 
 def stand_in(name: str, file: str) -> Recording:
@@ -36,6 +55,8 @@ def stand_in(name: str, file: str) -> Recording:
         effort = Effort(times_s=(0, 0.3, 1), levels=(0.2, 0.7, 0.4))
         emg = _emg(rng, 5, effort=effort, perspectives_deg=(0, 30))
         return Recording(_with_noise(emg, 0.03, rng), 1000, unit="V", source=source)
+    if name == "gait":
+        return _gait(rng)
     if name == "ecg":
         return Recording(_counts(_ecg(rng), 16), 1000, ["ecg"], "counts", source=source)
     if name == "electrode_motion":
@@ -110,6 +131,21 @@ def _forearm(file: str, rng: np.random.Generator) -> FloatArray:
     if subject in ("S3", "S8"):
         volts += 0.1 * np.sin(2 * np.pi * 60 * np.arange(emg.shape[1]) / 1000)
     return volts.clip(-5, 5)
+
+
+def _gait(rng: np.random.Generator) -> Recording:
+    """Each muscle bursts once a stride, and the foot is down for 63 % of it."""
+    strikes_s = 1.4 + np.cumsum(rng.normal(1.035, 0.01, 10)) - 3 * 1.035
+    stride = np.interp(np.arange(7618) / 1000, strikes_s, np.arange(len(strikes_s)))
+    rows = []
+    for peak_percent, size_uv in _GAIT_BURSTS.values():
+        from_peak = (stride - peak_percent / 100 + 0.5) % 1 - 0.5
+        emg = _emg(rng, 7.618, depth_mm=10, depth_spread_mm=4)[0]
+        burst = size_uv * np.exp(-0.5 * (from_peak / 0.07) ** 2)
+        rows.append(burst * emg / emg.std() + rng.normal(0, 4, len(emg)))
+    events = [Event("heel strike", at_s) for at_s in strikes_s[2:8]]
+    events += [Event("toe off", event.start_s + 0.65) for event in events]
+    return Recording(rows, 1000, list(_GAIT_BURSTS), "µV", source=_source("gait"), events=events)
 
 
 def _ecg(rng: np.random.Generator) -> FloatArray:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from emglab._files import atomic_path
+from emglab._core.files import atomic_path
 from emglab.datasets._catalogue import DataUnavailableError, Entry, entries, hidden, switched_on
 
 _TIMEOUT_S = 5.0

@@ -6,7 +6,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from emglab._files import atomic_path
+from emglab._core.files import atomic_path
 from emglab.datasets._catalogue import DataUnavailableError, entries, switched_on
 from emglab.datasets._store import cached_path, intact_copy, sha256_of
 

@@ -10,7 +10,8 @@ from emglab.io._columns import column, from_columns
 from emglab.io._contents import Channels, Contents
 from emglab.io._names import kind_of
 from emglab.io._signal import EMG, LABEL, TIME, UNKNOWN, Signal
-from emglab.recording import Recording, _check_recording
+from emglab.recording import Recording
+from emglab.recording._internal import check_recording
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +30,7 @@ def to_pandas(recording: Recording) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    _check_recording(recording)
+    check_recording(recording)
     index = pd.Index(recording.times_s, name="time_s")
     table = pd.DataFrame(recording.data.T, index, list(recording.channels), copy=True)
     table.attrs = {"fs": recording.fs, "source": recording.source}
@@ -68,7 +69,7 @@ def from_pandas(
 
 def to_mne(recording: Recording) -> Any:
     """Return an `mne.io.RawArray` of EMG channels, or of "misc" ones if they are not in volts."""
-    _check_recording(recording)
+    check_recording(recording)
     try:
         import mne
     except ImportError:

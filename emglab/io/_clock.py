@@ -1,12 +1,14 @@
 """The sampling rate, gaps and unevenness that a column of time stamps shows."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emglab._validate import FloatArray
-from emglab.io._names import SECONDS_PER
+from emglab._core.units import SECONDS_PER
+from emglab._core.validate import FloatArray
 
 # Where the stamps have no unit, the one that gives a usual rate is meant. The ranges leave
 # room between them: a step of 0.1 could be 10 Hz or 10 kHz, and the person must say.

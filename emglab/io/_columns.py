@@ -7,8 +7,9 @@ import numpy as np
 
 from emglab.io._clock import Clock, counter_note, end_of, read_clock
 from emglab.io._contents import Contents
-from emglab.io._names import is_envelope, is_muscle, kind_of, listed, split_unit
+from emglab.io._names import is_envelope, is_muscle, kind_of, split_unit
 from emglab.io._signal import COUNTER, EMG, ENVELOPE, LABEL, TIME, UNKNOWN, Signal
+from emglab.recording._internal import listed
 
 _VAGUE_NAMES = ("s", "t", "n", "i", "sample", "samples", "count")
 

@@ -1,17 +1,20 @@
 """Everything found in a file, and the choice of a recording from it."""
 
+from __future__ import annotations
+
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emglab._validate import FloatArray, check_memory, check_number
+from emglab._core.units import VOLTS_PER, standard_unit
+from emglab._core.validate import FloatArray, check_memory, check_number
 from emglab.errors import InputError
 from emglab.io import _names
-from emglab.io._names import VOLTS_PER, listed
 from emglab.io._signal import COUNTER, EMG, ENVELOPE, LABEL, TIME, UNKNOWN, Signal
 from emglab.recording import Recording
+from emglab.recording._internal import Note, gap_notes, listed
 
 Channels = str | int | Iterable[str | int] | None
 
@@ -43,7 +46,7 @@ class Contents:
             for position, signal in enumerate(self.signals)
         )
         tidy = (
-            replace(signal, name=name, unit=_names.standard_unit(_names.printable(signal.unit)))
+            replace(signal, name=name, unit=standard_unit(_names.printable(signal.unit)))
             for signal, name in zip(self.signals, names, strict=True)
         )
         object.__setattr__(self, "signals", tuple(tidy))
@@ -205,7 +208,7 @@ def _units(chosen: list[Signal], unit: str | None) -> tuple[list[str], list[str]
     """Return the unit of each signal, and notes on them."""
     stated = [signal.unit for signal in chosen]
     if unit is not None:
-        given = _names.standard_unit(unit) if isinstance(unit, str) else ""
+        given = standard_unit(unit) if isinstance(unit, str) else ""
         if given not in (allowed := [*VOLTS_PER, "counts", "a.u."]):
             raise InputError(f"unit must be one of {listed(allowed)}; got {unit!r}.", "unit")
         replaced = ", ".join(sorted(set(stated) - {"", "a.u.", given}))
@@ -240,15 +243,10 @@ def _stack(chosen: list[Signal], units: list[str]) -> FloatArray:
 
 def _sample_notes(data: FloatArray, names: list[str], fs: float) -> Iterator[str]:
     rows = dict(zip(names, data, strict=True))
-    if gapped := [name for name, row in rows.items() if np.isnan(row).any()]:
-        missing = np.isnan(data).any(axis=0)
-        yield (
-            f"Gaps in {listed(gapped)}: {missing.sum():,} of {missing.size:,} samples are missing "
-            f"and kept as NaN, the first at {missing.argmax() / fs:g} s."
-        )
+    yield from gap_notes(data, names, fs)
     if zero := [name for name, row in rows.items() if not row.any()]:
-        yield f"All zero, as from an unused sensor: {listed(zero)}."
+        yield Note("All zero, as from an unused sensor: {channels}.", zero)
     if smooth := [name for name in names if _names.is_envelope(name)]:
-        yield f"Named as an envelope, not raw EMG, so spectra mean little: {listed(smooth)}."
+        yield Note("Named as an envelope, not raw EMG, so spectra mean little: {channels}.", smooth)
     if fs < _SLOWEST_RAW_EMG_HZ:
         yield f"At {fs:g} Hz, only frequencies below {fs / 2:.0f} Hz are kept; EMG reaches 500 Hz."

@@ -5,29 +5,9 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
+from emglab._core.units import FULL_WIDTH, SECONDS_PER, SPELLINGS, VOLTS_PER, standard_unit
 from emglab.io._signal import COUNTER, EMG, LABEL, TIME, UNKNOWN
 
-VOLTS_PER = {"V": 1.0, "mV": 1e-3, "µV": 1e-6, "nV": 1e-9}
-SECONDS_PER = {"min": 60.0, "s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
-
-# A micro sign that has been through the wrong code page arrives as "Âµ", "æ" or "?".
-_MICRO = "(u|µ|μ|âµ|î¼|¬µ|æ|ê|\ufffd|\\?|micro ?)"
-_SPELLINGS = {
-    "V": "v|volts?|в",
-    "mV": "m(illi)? ?v(olts?)?|мв",
-    "µV": f"{_MICRO} ?v(olts?)?|мкв",
-    "nV": "n(ano)? ?v(olts?)?",
-    "counts": "(adc ?)?counts?|adc|adu|lsb|bits",
-    "a.u.": r"a\.? ?u\.?|arb(\.|itrary)? ?(units?)?",
-    "min": "mins?|minutes?",
-    "s": "s|secs?|seconds?|sek(unden)?|seg(undos)?|с|сек|秒",
-    "ms": "ms|m(illi)? ?sec(ond)?s?|millis|мс",
-    "µs": f"{_MICRO}(s|sec(ond)?s?)|мкс",
-    "ns": "ns|nanosec(ond)?s?",
-    "": r"-*|n/?a|none|\?+|no units?",
-}
-# East Asian keyboards type brackets and letters in full width.
-_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _KIND_OF_UNIT = {
     "force": r"k?n|n[. *]?m?m|kgf?|lbf?s?|newtons?",
     "motion": r"m?g|[mc]?m(/s.{0,3})?|(deg(rees?)?|°|rad)(/s(ec)?.{0,2})?|dps|[uµμ]t",
@@ -58,18 +38,10 @@ _MUSCLE = re.compile(
 )
 
 
-def standard_unit(text: str) -> str:
-    """Return the usual spelling of a unit, or the text itself if it is not one that we know."""
-    text = text.strip(" \t\0()[]")
-    plain = " ".join(text.translate(_FULL_WIDTH).lower().split())
-    matches = (unit for unit, forms in _SPELLINGS.items() if re.fullmatch(forms, plain))
-    return next(matches, text)
-
-
 def is_unit(text: str) -> bool:
     """Tell whether the text is a unit of any quantity that we know."""
     unit = standard_unit(text)
-    return bool(unit) and (unit in _SPELLINGS or unit.startswith("%") or bool(_kind_of_unit(unit)))
+    return bool(unit) and (unit in SPELLINGS or unit.startswith("%") or bool(_kind_of_unit(unit)))
 
 
 def split_unit(heading: str) -> tuple[str, str]:
@@ -77,7 +49,7 @@ def split_unit(heading: str) -> tuple[str, str]:
     heading = heading.strip()
     if len(heading) > 300:
         return heading, ""
-    text = heading.translate(_FULL_WIDTH)
+    text = heading.translate(FULL_WIDTH)
     if (match := re.fullmatch(r"(.*)[(\[]([^()\[\]]+)[)\]]", text)) and is_unit(match[2]):
         return match[1].strip(" _") or heading, standard_unit(match[2])
     for match in re.finditer(r" ?[(\[]([^()\[\]]+)[)\]]", text):
@@ -148,13 +120,6 @@ def distinct(names: Iterable[str]) -> list[str]:
 def printable(text: str) -> str:
     """Return a name from a file on one line, without control characters."""
     return "".join(letter if letter.isprintable() else " " for letter in text[:300]).strip()
-
-
-def listed(names: Iterable[str], most: int = 6) -> str:
-    """Quote the first few names, for a message."""
-    names = list(names)
-    shown = ", ".join(repr(name[:60]) for name in names[:most])
-    return shown + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def _kind_of_unit(unit: str) -> str:

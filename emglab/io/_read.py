@@ -1,5 +1,7 @@
 """Opening a file and telling its format from its first bytes, whatever its name."""
 
+from __future__ import annotations
+
 import io
 import re
 from collections.abc import Iterator
@@ -10,7 +12,7 @@ from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
 
-from emglab._validate import check_number
+from emglab._core.validate import check_number
 from emglab.errors import InputError
 from emglab.io._contents import Channels, Contents
 from emglab.io._names import printable
@@ -21,17 +23,17 @@ File = str | PathLike[str] | BinaryIO
 
 # Each format's first bytes, module and usual endings. A module has `scan(source)`.
 _FORMATS = {
-    "EDF": (rb"(0 {7}|\xffBIOSEMI).{160}[ \d].{15}[ \d]{8}", "_edf", ".edf .bdf"),
-    "WAV": (rb"(RIFF|RIFX|RF64).{4}WAVE", "_wav", ".wav"),
-    "HDF5": (rb"(MATLAB 7\.3.{502})?\x89HDF\r\n", "_hdf5", ".h5 .hdf5 .mat"),
+    "EDF": (rb"(0 {7}|\xffBIOSEMI).{160}[ \d].{15}[ \d]{8}", "edf", ".edf .bdf"),
+    "WAV": (rb"(RIFF|RIFX|RF64).{4}WAVE", "wav", ".wav"),
+    "HDF5": (rb"(MATLAB 7\.3.{502})?\x89HDF\r\n", "hdf5", ".h5 .hdf5 .mat"),
     "MATLAB": (rb".{124}(\0\x01IM|\x01\0MI)|[\0\x0a\x14\x1e\x28\x32]\0{3}.{8}\0{4}.\0{3}[A-Za-z]",
-               "_matlab", ".mat"),
-    "NumPy": (rb"\x93NUMPY|PK\x03\x04.{26}[^\0]{1,200}?\.npy", "_numpy", ".npy .npz"),
-    "Excel": (rb"PK\x03\x04", "_excel", ".xlsx .xlsm"),
-    "BIOPAC": (rb"..(\0\0\0[\x1e-\xff]\0\0|[\x1e-\xff]\0\0\0..\0\0)", "_biopac", ".acq"),
-    "C3D": (rb"[\x01-\x08]\x50", "_c3d", ".c3d"),
+               "matlab", ".mat"),
+    "NumPy": (rb"\x93NUMPY|PK\x03\x04.{26}[^\0]{1,200}?\.npy", "numpy", ".npy .npz"),
+    "Excel": (rb"PK\x03\x04", "excel", ".xlsx .xlsm"),
+    "BIOPAC": (rb"..(\0\0\0[\x1e-\xff]\0\0|[\x1e-\xff]\0\0\0..\0\0)", "biopac", ".acq"),
+    "C3D": (rb"[\x01-\x08]\x50", "c3d", ".c3d"),
     "WFDB": (rb"(#[^\n]*\n)*[-\w]+(/\d+)? \d+[^\n]*\n(#[^\n]*\n)*\S+\.(dat|mat) \d",
-             "_wfdb", ".hea .dat"),
+             "wfdb", ".hea .dat"),
 }  # fmt: skip
 _NOT_READ = {
     rb"%PDF": "a PDF document, not a recording",
@@ -82,7 +84,7 @@ def scan(path: File, *, max_mb: float = 2000) -> Contents:
     with _opened(path, check_number("max_mb", max_mb, above=0) * 1e6) as source:
         kind, module, endings = _recognise(source)
         try:
-            contents = import_module(f"emglab.io.{module}").scan(source)
+            contents = import_module(f"emglab.io._formats.{module}").scan(source)
         except (InputError, ImportError):
             raise
         except MemoryError:
@@ -128,7 +130,7 @@ def _source(name: str, stream: BinaryIO, limit_bytes: float, path: Path | None) 
 
 def _recognise(source: Source) -> tuple[str, str, str]:
     """Return the name, module and endings of the file's format."""
-    from emglab.io._decoding import looks_like_text
+    from emglab.io._text.decoding import looks_like_text
 
     start, named = source.bytes_at(0, 4096), _named_as(source.name)
     has_header = source.path and named == "WFDB" and source.path.with_suffix(".hea").is_file()
@@ -143,7 +145,7 @@ def _recognise(source: Source) -> tuple[str, str, str]:
     if named and source.size < 512 and re.match(rb"MATLAB|0 {7}|RIFF", start):
         raise InputError(f"{source.name} is cut off within its header.")
     if looks_like_text(start):
-        return "text", "_text", ""
+        return "text", "text", ""
     if named == "WFDB":
         raise InputError(f"{source.name} is bare binary data: give its WFDB .hea file as well.")
     if named:

@@ -1,5 +1,7 @@
 """One column or channel of a file, before any choice is made."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np

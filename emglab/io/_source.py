@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from emglab._validate import check_memory
+from emglab._core.validate import check_memory
 from emglab.errors import InputError
 
 

@@ -1,5 +1,7 @@
 """Saving a recording in a format that other programs open."""
 
+from __future__ import annotations
+
 import csv
 import json
 import struct
@@ -9,8 +11,8 @@ from urllib.parse import quote
 import numpy as np
 from numpy.typing import NDArray
 
-from emglab._files import PathLike, atomic_path, spreadsheet_text
-from emglab._validate import check_choice
+from emglab._core.files import PathLike, atomic_path, spreadsheet_text
+from emglab._core.validate import check_choice
 from emglab.errors import InputError
 from emglab.io._names import printable
 from emglab.recording import Recording
@@ -37,11 +39,6 @@ def write(recording: Recording, path: PathLike) -> Path:
     with atomic_path(target) as scratch:
         writers[suffix](recording, scratch)
     return target
-
-
-def check_version(version: float, name: str) -> None:
-    if version > VERSION:
-        raise InputError(f"{name} was written by a newer emglab: update this one to read it.")
 
 
 def origin_note(source: str) -> list[str]:

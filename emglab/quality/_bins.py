@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 
 IntArray = NDArray[np.intp]
 

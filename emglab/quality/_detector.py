@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, OutlierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.errors import InputError
 
 

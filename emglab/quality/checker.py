@@ -1,7 +1,8 @@
 """The limits that `emglab.check` applies, and fitting them to your own clean recordings."""
 
+from __future__ import annotations
+
 import functools
-import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from emglab._files import PathLike, atomic_path
-from emglab._validate import FloatArray, check_number
+from emglab._core.files import PathLike, atomic_path
+from emglab._core.validate import FloatArray, check_number
+from emglab._core.versioned import parse_versioned, read_bytes, saved_json
 from emglab.errors import InputError
-from emglab.quality._judge import Context, judge, scores
-from emglab.quality._measure import LOWEST_FS, SHAPE_FEATURES, Measures, measure_channels
+from emglab.quality._seconds.judge import Context, judge, scores
+from emglab.quality._seconds.measure import LOWEST_FS, SHAPE_FEATURES, Measures, measure_channels
 from emglab.quality.panda import Panda
 from emglab.recording import Recording
 
@@ -70,7 +72,7 @@ class Checker:
         check_number("fitted_seconds", self.fitted_seconds, at_least=0, whole=True)
 
     @classmethod
-    def fit(cls, clean: Recording | Iterable[Recording]) -> "Checker":
+    def fit(cls, clean: Recording | Iterable[Recording]) -> Checker:
         """Fit to at least 60 clean seconds of contraction from one set-up; 600 are better.
 
         A limit is tightened, to no less than a quarter, where your data stay well under it, and
@@ -103,10 +105,10 @@ class Checker:
             ],
         }
         with atomic_path(path) as scratch:
-            scratch.write_text(json.dumps(content) + "\n", encoding="utf-8")
+            scratch.write_text(saved_json(content), encoding="utf-8")
 
     @classmethod
-    def load(cls, path: PathLike) -> "Checker":
+    def load(cls, path: PathLike) -> Checker:
         """Read a file that `save` wrote. Nothing in it is run or unpickled."""
         content = _read(Path(path).expanduser())
         try:
@@ -187,22 +189,8 @@ def _own_panda(features: FloatArray) -> Panda:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    try:
-        small = path.stat().st_size <= _LARGEST_FILE_BYTES
-        content = json.loads(path.read_bytes()) if small else None
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.", "path") from None
-    except (ValueError, RecursionError):
-        content = None
-    if not isinstance(content, dict) or content.get("format") != _FORMAT:
-        raise InputError(f"{path.name} is not an emglab checker file, or it is damaged.", "path")
-    if content.get("version") != _VERSION:
-        raise InputError(
-            f"{path.name} has version {content.get('version')!r} and this emglab reads version "
-            f"{_VERSION}: update emglab.",
-            "path",
-        )
-    return content
+    too_large = path.is_file() and path.stat().st_size > _LARGEST_FILE_BYTES
+    return parse_versioned(b"" if too_large else read_bytes(path), "checker", _VERSION, path.name)
 
 
 def _check_features(names: list[str]) -> None:

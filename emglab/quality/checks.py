@@ -5,14 +5,16 @@ takes one 1-D signal and returns one value. A row with a gap gives NaN, and so d
 except in `adc_clipping`. `emglab.check` builds on the same ideas and adds limits and context.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, check_integer, check_number
-from emglab.quality._samples import smallest_gap
-from emglab.signal._rows import as_rows, centred, mean_square
+from emglab._core.validate import FloatArray, check_integer, check_number
+from emglab.quality._seconds.samples import smallest_gap
+from emglab.signal._internal import as_rows, centred, mean_square
 from emglab.signal.ecg import remove_ecg_by_averages, remove_ecg_by_template
 from emglab.signal.features import extract_features
 from emglab.signal.filters import interpolate_spectrum

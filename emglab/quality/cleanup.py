@@ -1,16 +1,19 @@
 """Apply the filters that a report's causes call for, and check again."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.errors import InputError
-from emglab.quality._table import advice_for
+from emglab.quality._render.table import advice_for
 from emglab.quality.checker import Checker
 from emglab.quality.report import CAUSES, Report, check
-from emglab.recording import Recording, _check_recording
+from emglab.recording import Recording
+from emglab.recording._internal import check_recording
 from emglab.signal.filters import band_pass, notch
 
 __all__ = ["Cleanup", "clean_up"]
@@ -45,7 +48,7 @@ def clean_up(
     >>> result.steps[rec.channels[0]], result.report.passed
     (('high-pass at 20 Hz',), True)
     """
-    _check_recording(rec, "rec")
+    check_recording(rec, "rec")
     report = check(rec, checker=checker) if report is None else report
     if not isinstance(report, Report):
         raise InputError(

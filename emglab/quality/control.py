@@ -4,11 +4,13 @@
 `python -m emglab.quality.control` fits that PANDA anew and rewrites the file that is shipped.
 """
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
-from emglab._validate import FloatArray, Seed, check_integer, make_rng
-from emglab.quality._measure import SHAPE_FEATURES, measure_channels
+from emglab._core.validate import FloatArray, Seed, check_integer, make_rng
+from emglab.quality._seconds.measure import SHAPE_FEATURES, measure_channels
 from emglab.quality.checker import _STANDARD_FILE, Checker
 from emglab.quality.panda import Panda
 from emglab.recording import Recording

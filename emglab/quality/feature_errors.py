@@ -1,12 +1,14 @@
 """What PANDA's errors per feature can do that their sum cannot. Phillips (2016) proposed both."""
 
+from __future__ import annotations
+
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
 
-from emglab._validate import FloatArray, check_number
+from emglab._core.validate import FloatArray, check_number
 from emglab.errors import InputError
 from emglab.quality._detector import Detector
 from emglab.quality.panda import Panda

@@ -4,6 +4,8 @@ The Pairwise Attribute Noise Detection Algorithm is Khoshgoftaar and Van Hulse's
 adapted it to surface EMG by adding a clean baseline and a boundary.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -13,7 +15,14 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
-from emglab._validate import FloatArray, check_choice, check_integer, check_memory, check_number
+from emglab._core.validate import (
+    FloatArray,
+    check_choice,
+    check_integer,
+    check_memory,
+    check_number,
+)
+from emglab._core.versioned import check_version
 from emglab.errors import InputError
 from emglab.quality._bins import Bins, learn_bins
 from emglab.quality._detector import Detector
@@ -132,8 +141,8 @@ class Panda(Detector):
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Any]) -> Self:
         """Restore a fitted detector from `to_arrays`. Nested lists, as from JSON, will do."""
-        if not np.array_equal(version := arrays.get("panda_version", _VERSION), _VERSION):
-            raise InputError(f"The saved PANDA has version {version}: update emglab to read it.")
+        version = np.asarray(arrays.get("panda_version", _VERSION)).tolist()
+        check_version(version, "PANDA", _VERSION)
         try:
             panda = cls(**{name: np.asarray(arrays[name]).item() for name in cls().get_params()})
             for name in _LEARNED:

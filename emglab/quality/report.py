@@ -1,5 +1,7 @@
 """Judge each second of a recording, with no clean baseline needed."""
 
+from __future__ import annotations
+
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,13 +9,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from emglab._files import PathLike, atomic_path
-from emglab._validate import check_choice
+from emglab._core.files import PathLike, atomic_path
+from emglab._core.validate import check_choice
 from emglab.errors import InputError
-from emglab.quality import _export, _page, _table
-from emglab.quality._judge import CAUSES, Context, Findings, judge
-from emglab.quality._measure import LOWEST_FS, MAINS_HZ, Measures, measure_channels
-from emglab.quality._table import VERDICTS
+from emglab.quality._render import export as _export
+from emglab.quality._render import page as _page
+from emglab.quality._render import table as _table
+from emglab.quality._render.table import VERDICTS
+from emglab.quality._seconds.judge import CAUSES, Context, Findings, judge
+from emglab.quality._seconds.measure import LOWEST_FS, MAINS_HZ, Measures, measure_channels
 from emglab.quality.checker import Checker
 from emglab.recording import Recording
 

@@ -1,5 +1,7 @@
 """Check a recording while it is being made."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence, Sized
 from dataclasses import replace
 
@@ -7,14 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, as_floats, check_integer, check_number
+from emglab._core.validate import FloatArray, as_floats, check_integer, check_number
 from emglab.errors import InputError
-from emglab.quality import _table
-from emglab.quality._judge import NEIGHBOURS, Context, judge
-from emglab.quality._measure import LOWEST_FS, Measures, join, measure_seconds
+from emglab.quality._render import table as _table
+from emglab.quality._seconds.judge import NEIGHBOURS, Context, judge
+from emglab.quality._seconds.measure import LOWEST_FS, Measures, join, measure_seconds
 from emglab.quality.checker import Checker
 from emglab.quality.report import Report, _report, _settings
-from emglab.recording import _channel_names
+from emglab.recording._internal import channel_names
 
 __all__ = ["Stream"]
 
@@ -54,9 +56,9 @@ class Stream:
             raise InputError(f"fs is {self.fs:g} Hz. {_table.LOW_RATE}", "fs")
         names = [channels] if isinstance(channels, str) else channels
         if not isinstance(names, Sized):
-            self.channels = _channel_names(None, check_integer("channels", names))
+            self.channels = channel_names(None, check_integer("channels", names))
         else:
-            self.channels = _channel_names(names, check_integer("channels", len(names)))
+            self.channels = channel_names(names, check_integer("channels", len(names)))
         self._mains, self._checker = _settings(mains, checker, self.fs)
         self._waiting: list[FloatArray] = []
         self._dropped = self._received = 0  # samples

@@ -1,5 +1,7 @@
 """The one-class support vector machine, which Fraser et al. (2014) used to judge EMG."""
 
+from __future__ import annotations
+
 from itertools import pairwise
 from typing import Self
 
@@ -8,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 from scipy.special import logsumexp
 
-from emglab._validate import FloatArray, check_number
+from emglab._core.validate import FloatArray, check_number
 from emglab.quality._detector import Detector
 
 __all__ = ["Svm"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.signal._rows import mean_square, ratio, row_means
 
 _TOLERANCE = 1e-6

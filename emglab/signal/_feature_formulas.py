@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.errors import InputError
 from emglab.signal._feature_kernels import WAVEFORM_FEATURES, histograms, waveform_features
 from emglab.signal._rows import centred, mean_square, ratio

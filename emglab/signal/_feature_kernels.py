@@ -4,7 +4,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 
 WAVEFORM_FEATURES = ("mav", "zc", "ssc", "wl", "wamp")
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.signal._rows import centred
 
 _MAINS_DRIFT_HZ = 0.5

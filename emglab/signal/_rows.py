@@ -1,62 +1,32 @@
-"""Signals as rows of samples: their orientation, offset, power and gaps."""
+"""Signals as rows of samples: their offset, power and gaps."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, as_floats, check_number, samples_in_rows
+from emglab._core.threads import run_in_slices
+from emglab._core.validate import FloatArray, check_number
 from emglab.errors import InputError
 
-# A long table whose rows are too short to be of use is samples × channels. Features can be taken
-# from far shorter rows than can be filtered.
-_TOO_SHORT_FOR_A_SEGMENT = 16
-_TOO_SHORT_FOR_A_CHANNEL = 128
-_SHORTEST_USUAL_SEGMENT_S = 0.05
+# Long signals are worked on in blocks of about this many samples, so that the copies that a
+# filter makes stay small, and the blocks can share the cores.
+_SAMPLES_PER_BLOCK = 1 << 19
 
 
-def as_rows(x: ArrayLike, name: str, fs: float | None = None, min_samples: int = 1) -> FloatArray:
-    """Return segments as (n, samples), even where there are more segments than samples."""
-    rows = as_floats(x, name)
-    if rows.ndim not in (1, 2):
-        raise InputError(f"{name} must be 1-D or (n, samples); got {rows.shape}.", name)
-    if _is_turned(rows.shape):
-        rows = rows.T
-    elif fs and samples_in_rows(rows.shape) and rows.shape[1] < _SHORTEST_USUAL_SEGMENT_S * fs:
-        warnings.warn(
-            f"{name} is read as {len(rows)} segments of {rows.shape[1]} samples; "
-            "transpose it if its rows are samples.",
-            stacklevel=3,
-        )
-    if rows.shape[-1] < min_samples:
-        raise InputError(
-            f"{name} has {rows.shape[-1]} samples and needs at least {min_samples}.", name
-        )
-    return np.atleast_2d(rows)
+def by_blocks(process: Callable[[FloatArray], FloatArray], rows: FloatArray) -> FloatArray:
+    """Apply `process`, which keeps the shape and treats each row alone, to a few rows at a time."""
+    size = max(1, _SAMPLES_PER_BLOCK // rows.shape[1])
+    if len(rows) <= size:
+        return process(rows)
+    result = np.empty(rows.shape)
 
+    def fill(first_block: int, stop_block: int) -> None:
+        for start in range(first_block * size, stop_block * size, size):
+            result[start : start + size] = process(rows[start : start + size])
 
-def like_rows(rows: FloatArray, x: ArrayLike) -> FloatArray:
-    """Give a result of `as_rows(x)` the orientation that `x` had."""
-    shape = np.shape(x)
-    return rows[0] if len(shape) == 1 else rows.T if _is_turned(shape) else rows
-
-
-def as_channels(x: ArrayLike, name: str = "signal", min_samples: int = 1) -> FloatArray:
-    """Return channels, or segments long enough to filter, as (n, samples)."""
-    rows = as_floats(x, name)
-    if _is_turned(rows.shape, _TOO_SHORT_FOR_A_CHANNEL):
-        rows = rows.T
-    return as_rows(rows, name, min_samples=min_samples)
-
-
-def like_channels(rows: FloatArray, x: ArrayLike) -> FloatArray:
-    """Give a result of `as_channels(x)` the orientation that `x` had."""
-    return rows.T if _is_turned(np.shape(x), _TOO_SHORT_FOR_A_CHANNEL) else like_rows(rows, x)
-
-
-def _is_turned(shape: tuple[int, ...], most_columns: int = _TOO_SHORT_FOR_A_SEGMENT) -> bool:
-    return samples_in_rows(shape) and shape[1] <= most_columns
+    blocks = -(-len(rows) // size)
+    run_in_slices(fill, blocks, most_threads=blocks // 4)  # each holds four copies of a block
+    return result
 
 
 def bridged(rows: FloatArray) -> FloatArray:
@@ -72,9 +42,13 @@ def bridged(rows: FloatArray) -> FloatArray:
 
 def across_gaps(process: Callable[[FloatArray], FloatArray], rows: FloatArray) -> FloatArray:
     """Apply `process` to the rows with their gaps bridged, then mark the gaps again."""
-    filled = bridged(rows)
-    result = process(filled)
-    return result if filled is rows else np.where(np.isfinite(rows), result, np.nan)
+
+    def of_block(block: FloatArray) -> FloatArray:
+        filled = bridged(block)
+        result = process(filled)
+        return result if filled is block else np.where(np.isfinite(block), result, np.nan)
+
+    return by_blocks(of_block, rows)
 
 
 def row_means(x: FloatArray) -> FloatArray:
@@ -133,5 +107,7 @@ def moving_average(rows: FloatArray, width: int) -> FloatArray:
         running = np.pad(values, ((0, 0), (reach + 1, reach))).cumsum(axis=1)
         return running[:, 2 * reach + 1 :] - running[:, : -2 * reach - 1]
 
+    if present.all():
+        return window_sums(rows) / window_sums(np.ones((1, rows.shape[1])))
     means = ratio(window_sums(np.where(present, rows, 0)), window_sums(present.astype(float)))
     return np.where(present, means, np.nan)

@@ -4,11 +4,12 @@ import functools
 
 import numpy as np
 
-from emglab._validate import FloatArray, check_integer, check_number
+from emglab._core.validate import FloatArray, check_integer, check_number
 from emglab.errors import InputError
 from emglab.signal._rows import across_gaps, check_frequency
 
 HIGHEST_ORDER = 12
+MAINS_SKIRT_HZ = 2.5  # how far a line leaks in a spectrum of one-second Hann windows
 
 
 def butterworth(kind: str, name: str, cutoff_hz: float | None, order: int, fs: float) -> FloatArray:
@@ -39,6 +40,13 @@ def mains_lines(fs: float, mains: float, harmonics: int) -> FloatArray:
     count = check_integer("harmonics", harmonics, at_most=1000)
     lines_hz = check_frequency("mains", mains, fs) * np.arange(1, count + 1, dtype=np.float64)
     return lines_hz[lines_hz < fs / 2]
+
+
+def between_lines(freqs_hz: FloatArray, mains: float, low_hz: float, high_hz: float) -> np.ndarray:
+    """Mark the frequencies in a band that are clear of every mains line."""
+    nearest_line_hz = mains * np.maximum(1, np.round(freqs_hz / mains))
+    clear = np.abs(freqs_hz - nearest_line_hz) > MAINS_SKIRT_HZ
+    return clear & (freqs_hz >= low_hz) & (freqs_hz < high_hz)
 
 
 def notches(fs: float, mains: float, harmonics: int, width_hz: float) -> FloatArray:

@@ -3,14 +3,17 @@
 The power-line, motion and saturation models and their blends follow Phillips 2016.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import (
+from emglab._core.validate import (
     FloatArray,
     Seed,
     as_channel,
@@ -20,17 +23,9 @@ from emglab._validate import (
     make_rng,
 )
 from emglab.errors import InputError
-from emglab.recording import Recording
 from emglab.signal import _distortion, _interference
-from emglab.signal._rows import (
-    as_rows,
-    centred,
-    check_frequency,
-    like_rows,
-    mean_square,
-    ratio,
-    row_means,
-)
+from emglab.signal._layout import Sampled, as_rows, is_recording, like_rows, time_axis
+from emglab.signal._rows import centred, check_frequency, mean_square, ratio, row_means
 
 __all__ = ["CONTAMINANTS", "Contaminant", "contaminate", "measure_snr_db"]
 
@@ -81,9 +76,10 @@ def contaminate(
     level: float,
     *,
     mains: float = 60,
-    source: Recording | ArrayLike | None = None,
+    source: Sampled | ArrayLike | None = None,
     blend_sat_percent: float = 1.0,
     seed: Seed = None,
+    axis: int | None = None,
 ) -> FloatArray:
     """Return the signal with a contaminant, drawn anew and set to `level` for each row.
 
@@ -109,35 +105,39 @@ def contaminate(
     """
     fs = check_number("fs", fs, above=0)
     level = _check_level(check_choice("contaminant", contaminant, CONTAMINANTS), level)
-    rows = as_rows(signal, "signal", fs, min_samples=2)
+    rows = as_rows(signal, "signal", fs, min_samples=2, axis=axis)
     rng = make_rng(seed)
     if CONTAMINANTS[contaminant].unit != "dB":
         offset = row_means(rows)
         x = rows - offset
         distorted = _distort(x, fs, contaminant, level, rng)
         # Samples that were not touched keep their exact values.
-        return like_rows(np.where(distorted == x, rows, distorted + offset), signal)
+        return like_rows(np.where(distorted == x, rows, distorted + offset), signal, axis)
 
     x = centred(rows)
     error_power = mean_square(x) * 10 ** (-level / 10)
     if contaminant == "soft_saturation":
-        return like_rows(_distortion.soften(x, error_power) + row_means(rows), signal)
+        return like_rows(_distortion.soften(x, error_power) + row_means(rows), signal, axis)
     noise = _noise(x, fs, contaminant, mains, source, rng)
     if contaminant == "pl+ma+sat":
         percent = check_number("blend_sat_percent", blend_sat_percent, at_least=0, at_most=10)
         blend = _distortion.add_then_saturate(x, noise, percent, error_power)
-        return like_rows(blend + row_means(rows), signal)
+        return like_rows(blend + row_means(rows), signal, axis)
     noise *= np.sqrt(error_power)
     noise += rows
-    return like_rows(noise, signal)
+    return like_rows(noise, signal, axis)
 
 
-def measure_snr_db(clean: ArrayLike, contaminated: ArrayLike) -> FloatArray:
+def measure_snr_db(
+    clean: ArrayLike, contaminated: ArrayLike, *, axis: int | None = None
+) -> FloatArray:
     """Return 10·log₁₀(power of clean / power of (contaminated − clean)) for each row.
 
     The clean signal's offset is not power, and gaps are left out. An unchanged row gives infinity.
     """
-    before, after = as_rows(clean, "clean"), as_rows(contaminated, "contaminated")
+    before = as_rows(clean, "clean", axis=axis)
+    alike = np.shape(contaminated) == np.shape(clean)
+    after = as_rows(contaminated, "contaminated", axis=time_axis(clean, axis) if alike else axis)
     if before.shape != after.shape:
         raise InputError(
             f"contaminated must have the shape of clean, {before.shape}; got {after.shape}.",
@@ -178,7 +178,7 @@ def _noise(
     fs: float,
     contaminant: str,
     mains: float,
-    source: Recording | ArrayLike | None,
+    source: Sampled | ArrayLike | None,
     rng: np.random.Generator,
 ) -> FloatArray:
     """Return the contaminant with a power of 1 in each row, and with the gaps that `x` has."""
@@ -199,16 +199,17 @@ def _noise(
     return noise * ratio(np.ones(1), np.sqrt(mean_square(noise)), undefined=0)
 
 
-def _source_samples(source: Recording | ArrayLike | None, fs: float, name: str) -> FloatArray:
+def _source_samples(source: Sampled | ArrayLike | None, fs: float, name: str) -> FloatArray:
     from emglab.signal.filters import resample
 
     if source is None:
         raise InputError(
             f"source must be given for {name!r}: a recording to cut it from.", "source"
         )
-    if isinstance(source, Recording):
-        source = resample(source.data[0], source.fs, fs)
-    samples = as_channel(source, "source", min_samples=2)
+    given: Any = source
+    if is_recording(given):
+        given = resample(given.data[0], given.fs, fs)
+    samples = as_channel(given, "source", min_samples=2)
     if not np.isfinite(samples).all() or np.ptp(samples) == 0:
         raise InputError("source must be a signal without gaps that is not flat.", "source")
     return samples

@@ -3,18 +3,15 @@
 Both take one channel or several, and return the same layout. Offsets and gaps stay as they are.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, check_number
+from emglab._core.validate import FloatArray, check_number
 from emglab.errors import InputError
-from emglab.signal._rows import (
-    as_channels,
-    bridged,
-    centred,
-    like_channels,
-    moving_average,
-)
+from emglab.signal._layout import as_channels, like_channels
+from emglab.signal._rows import bridged, centred, moving_average
 
 __all__ = ["remove_ecg_by_averages", "remove_ecg_by_template"]
 
@@ -25,7 +22,12 @@ _BEFORE_R_S, _AFTER_R_S = 0.25, 0.45
 
 
 def remove_ecg_by_averages(
-    signal: ArrayLike, fs: float, *, fast_s: float = 0.012, slow_s: float = 0.05
+    signal: ArrayLike,
+    fs: float,
+    *,
+    fast_s: float = 0.012,
+    slow_s: float = 0.05,
+    axis: int | None = None,
 ) -> FloatArray:
     """Subtract a fast moving average during each QRS complex, and a slow one between them.
 
@@ -35,7 +37,7 @@ def remove_ecg_by_averages(
     fs = check_number("fs", fs, above=0)
     check_number("fast_s", fast_s, at_least=2 / fs)
     check_number("slow_s", slow_s, above=fast_s)
-    rows = as_channels(signal, min_samples=round(slow_s * fs))
+    rows = as_channels(signal, min_samples=round(slow_s * fs), axis=axis)
     x = centred(bridged(rows))
     fast, slow = (moving_average(x, round(seconds * fs)) for seconds in (fast_s, slow_s))
     in_qrs, reach = np.zeros_like(x), round(_QRS_S * fs / 2)
@@ -43,17 +45,19 @@ def remove_ecg_by_averages(
         for beat in _beats(np.abs(_qrs_band(channel, fs)), fs):
             in_qrs[row, max(0, beat - reach) : beat + reach] = 1
     share = moving_average(in_qrs, reach // 2)  # fade from one to the other, to leave no step
-    return like_channels(rows - share * fast - (1 - share) * slow, signal)
+    return like_channels(rows - share * fast - (1 - share) * slow, signal, axis)
 
 
-def remove_ecg_by_template(signal: ArrayLike, fs: float, *, rest: ArrayLike) -> FloatArray:
+def remove_ecg_by_template(
+    signal: ArrayLike, fs: float, *, rest: ArrayLike, axis: int | None = None
+) -> FloatArray:
     """Subtract the average heartbeat of a rest recording wherever it fits the signal.
 
     `rest` is at the same rate, holds at least three beats, and has one channel for all or one for
     each. The template's size is fitted, so its gain does not matter, but its sign does.
     """
     fs = check_number("fs", fs, above=0)
-    rows = as_channels(signal, min_samples=round((_BEFORE_R_S + _AFTER_R_S) * fs))
+    rows = as_channels(signal, min_samples=round((_BEFORE_R_S + _AFTER_R_S) * fs), axis=axis)
     rests = as_channels(rest, "rest")
     if len(rests) not in (1, len(rows)):
         raise InputError(f"rest must have 1 or {len(rows)} channels; got {len(rests)}.", "rest")
@@ -62,7 +66,7 @@ def remove_ecg_by_template(signal: ArrayLike, fs: float, *, rest: ArrayLike) -> 
         _fitted_beats(channel, templates[row % len(templates)], fs)
         for row, channel in enumerate(centred(bridged(rows)))
     ]
-    return like_channels(rows - centred(np.array(hearts)), signal)
+    return like_channels(rows - centred(np.array(hearts)), signal, axis)
 
 
 def _smooth(x: FloatArray, seconds: float, fs: float) -> FloatArray:

@@ -3,21 +3,18 @@
 Each function removes the channel's mean first, and delays nothing. A gap stays a gap.
 """
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, check_choice, check_number
+from emglab._core.validate import FloatArray, check_choice, check_number
 from emglab.errors import InputError
-from emglab.signal._rows import (
-    as_channels,
-    centred,
-    check_frequency,
-    like_channels,
-    moving_average,
-)
-from emglab.signal.filters import band_pass
+from emglab.signal._amplitude import moving_rms, smoothed_amplitude, window_samples
+from emglab.signal._layout import as_channels, like_channels
+from emglab.signal._rows import by_blocks, centred, moving_average
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,40 +26,49 @@ _QUIETEST_SHARE = 0.05
 _REST_SPREAD = 1.6
 # Without noise the rest has no spread, so the threshold also keeps above this share of the peak.
 _LEAST_SHARE_OF_PEAK = 0.01
+# A resting muscle still gives the amplifier's noise. Samples that do not change for this long,
+# by a share of the largest step that no converter resolves, were not being recorded.
+_SHORTEST_HELD_S, _FEWEST_HELD_SAMPLES, _STILL_SHARE = 0.05, 20, 1e-7
+# Such stretches are set aside if the other samples show a rest of their own: a tenth of them
+# near one low level, and a peak three times as high.
+_LEAST_SHARE_AT_REST, _ACTIVE_OVER_REST = 0.1, 3
 
 
-def rectify(signal: ArrayLike) -> FloatArray:
+def rectify(signal: ArrayLike, *, axis: int | None = None) -> FloatArray:
     """Return the absolute value of the signal less its mean."""
-    return like_channels(np.abs(centred(as_channels(signal))), signal)
+    return like_channels(
+        by_blocks(lambda x: np.abs(centred(x)), as_channels(signal, axis=axis)), signal, axis
+    )
 
 
-def rms_envelope(signal: ArrayLike, fs: float, *, window_s: float = 0.1) -> FloatArray:
+def rms_envelope(
+    signal: ArrayLike, fs: float, *, window_s: float = 0.1, axis: int | None = None
+) -> FloatArray:
     """Return the RMS in a window centred on each sample.
 
     >>> rms_envelope([2, -2] * 50, fs=1000, window_s=0.01)[50]
     np.float64(2.0)
     """
-    power = moving_average(centred(as_channels(signal)) ** 2, _width(window_s, fs))
-    return like_channels(np.sqrt(np.maximum(power, 0)), signal)
+    rows = as_channels(signal, axis=axis)
+    return like_channels(moving_rms(rows, window_samples(window_s, fs)), signal, axis)
 
 
 def linear_envelope(
-    signal: ArrayLike, fs: float, *, cutoff_hz: float = 5, order: int = 2
+    signal: ArrayLike, fs: float, *, cutoff_hz: float = 5, order: int = 2, axis: int | None = None
 ) -> FloatArray:
     """Return the rectified signal, low-passed forwards and backwards, and never below zero."""
-    check_frequency("cutoff_hz", cutoff_hz, check_number("fs", fs, above=0))
-    smooth = band_pass(rectify(signal), fs, low_hz=None, high_hz=cutoff_hz, order=order)
-    return np.maximum(smooth, 0)
+    rows = as_channels(signal, axis=axis)
+    return like_channels(smoothed_amplitude(rows, fs, cutoff_hz, order), signal, axis)
 
 
-def teager_kaiser(signal: ArrayLike) -> FloatArray:
+def teager_kaiser(signal: ArrayLike, *, axis: int | None = None) -> FloatArray:
     """Return x[i]² − x[i−1]·x[i+1], which grows with both amplitude and frequency.
 
     The first and last samples repeat their neighbours.
     """
-    x = centred(as_channels(signal, min_samples=3))
+    x = centred(as_channels(signal, min_samples=3, axis=axis))
     energy = x[:, 1:-1] ** 2 - x[:, :-2] * x[:, 2:]
-    return like_channels(np.pad(energy, ((0, 0), (1, 1)), mode="edge"), signal)
+    return like_channels(np.pad(energy, ((0, 0), (1, 1)), mode="edge"), signal, axis)
 
 
 def find_activations(
@@ -75,7 +81,8 @@ def find_activations(
     window_s: float = 0.025,
     min_on_s: float = 0.1,
     min_off_s: float = 0.1,
-) -> "pd.DataFrame":
+    axis: int | None = None,
+) -> pd.DataFrame:
     """Return a table of `channel` (from 0), `onset_s` and `offset_s`; empty if there is none.
 
     The muscle is on while a smoothed envelope exceeds its mean at rest by `sigmas` standard
@@ -98,16 +105,14 @@ def find_activations(
     """
     import pandas as pd
 
-    width = _width(window_s, fs)
-    check_choice("method", method, ("threshold", "teager_kaiser"))
+    width = window_samples(window_s, fs)
+    check_choice("method", method, ("threshold", "teager_kaiser", "envelope"))
     check_number("sigmas", sigmas, above=0)
     least_on = check_number("min_on_s", min_on_s, at_least=0) * fs
     least_off = check_number("min_off_s", min_off_s, at_least=0) * fs
     found = [np.empty((0, 3))]
-    for channel, x in enumerate(as_channels(signal, min_samples=3)):
-        # The root brings the energy back to an amplitude, so that one threshold suits both.
-        strength = rectify(x) if method == "threshold" else np.sqrt(np.abs(teager_kaiser(x)))
-        envelope = moving_average(strength[None], width)[0]
+    for channel, x in enumerate(as_channels(signal, min_samples=3, axis=axis)):
+        envelope = moving_average(_strength(x, fs, method)[None], width)[0]
         if np.isfinite(envelope).any():
             rest = _quiet_parts(envelope, fs) if rest_s is None else _stretch(envelope, fs, rest_s)
             floor = _LEAST_SHARE_OF_PEAK * np.nanquantile(envelope, 0.99)
@@ -118,15 +123,45 @@ def find_activations(
     return table.astype({"channel": int})
 
 
-def _width(window_s: float, fs: float) -> int:
-    return round(check_number("window_s", window_s, above=0) * check_number("fs", fs, above=0))
+def _strength(x: FloatArray, fs: float, method: str) -> FloatArray:
+    """Return the amplitude of each sample, with NaN where nothing was being recorded."""
+    held = _held(x, fs)
+    # Where most of the rest is exactly still, as in a simulation with no noise, that is the rest.
+    live = np.where(held, np.nan, x) if held.any() and _has_own_rest(x, held, fs) else x
+    if method == "envelope":
+        return live
+    # The root brings the energy back to an amplitude, so that one threshold suits both.
+    return rectify(live) if method == "threshold" else np.sqrt(np.abs(teager_kaiser(live)))
+
+
+def _held(x: FloatArray, fs: float) -> np.ndarray:
+    """Mark the stretches that do not change, such as zero padding or a dropout."""
+    steps = np.abs(np.diff(x))
+    still = steps <= _STILL_SHARE * np.fmax.reduce(steps)
+    held = np.zeros(len(x), bool)
+    for start, stop in _runs(still, max(_SHORTEST_HELD_S * fs, _FEWEST_HELD_SAMPLES), 0):
+        held[start : stop + 1] = True
+    return held
+
+
+def _has_own_rest(x: FloatArray, held: np.ndarray, fs: float) -> bool:
+    """Tell whether the samples that do change hold a lasting floor, far below their peaks."""
+    levels = _blocks(x[~held & np.isfinite(x)], fs).std(axis=1) if (~held).any() else np.empty(0)
+    if not levels.size:
+        return False
+    floor = np.quantile(levels, _QUIETEST_SHARE, method="lower")
+    lasting = np.mean(levels <= _REST_SPREAD * floor) >= _LEAST_SHARE_AT_REST
+    return bool(lasting and levels.max() > _ACTIVE_OVER_REST * floor)
+
+
+def _blocks(values: FloatArray, fs: float) -> FloatArray:
+    length = max(1, min(round(_REST_BLOCK_S * fs), len(values)))
+    return values[: len(values) // length * length].reshape(-1, length)
 
 
 def _quiet_parts(envelope: FloatArray, fs: float) -> FloatArray:
     """Return all blocks near the quietest. Those alone would understate the rest's spread."""
-    values = envelope[np.isfinite(envelope)]
-    length = min(max(1, round(_REST_BLOCK_S * fs)), len(values))
-    blocks = values[: len(values) // length * length].reshape(-1, length)
+    blocks = _blocks(envelope[np.isfinite(envelope)], fs)
     levels = blocks.mean(axis=1)
     quietest = np.quantile(levels, _QUIETEST_SHARE, method="lower")
     return blocks[levels <= _REST_SPREAD * max(quietest, 0) + 1e-9 * levels.max()].ravel()

@@ -1,5 +1,7 @@
 """Features of EMG segments, by name, for many segments at once."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -7,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._threads import run_in_slices
-from emglab._validate import FloatArray, check_integer, check_number
+from emglab._core.threads import run_in_slices
+from emglab._core.validate import FloatArray, check_integer, check_number
 from emglab.errors import InputError
 from emglab.signal._feature_formulas import FORMULAS, Block, Settings
-from emglab.signal._rows import as_rows
+from emglab.signal._layout import as_rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,8 +71,9 @@ def extract_features(
     features: str | Iterable[str] = "panda",
     *,
     mains: float = 60,
+    axis: int | None = None,
     **settings: Any,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Return a table with one row per segment and one column per feature.
 
     Each segment's mean is removed first. A segment with a gap gets NaN throughout, and a flat one
@@ -91,7 +94,7 @@ def extract_features(
     """
     import pandas as pd
 
-    return pd.DataFrame(feature_values(segments, fs, features, mains=mains, **settings))
+    return pd.DataFrame(feature_values(segments, fs, features, mains=mains, axis=axis, **settings))
 
 
 def feature_values(
@@ -105,6 +108,7 @@ def feature_values(
     entropy_bins: int = 32,
     ar_order: int = 4,
     nsm_order: int = 5,
+    axis: int | None = None,
 ) -> dict[str, FloatArray]:
     """Return the columns of `extract_features` as a dict of arrays, without importing pandas.
 
@@ -129,7 +133,7 @@ def feature_values(
         check_integer("nsm_order", nsm_order, at_most=10),
     )
     columns = _columns(features, settings.ar_order)
-    rows = as_rows(segments, "segments", settings.fs, min_samples=2)
+    rows = as_rows(segments, "segments", settings.fs, min_samples=2, axis=axis)
     values = np.empty((len(columns), len(rows)))
     size = max(1, _SAMPLES_PER_BLOCK // rows.shape[1])
 

@@ -4,15 +4,18 @@ Each takes one channel, (channels, samples), (segments, samples) or a long sampl
 table, and returns the same layout. A gap stays a gap and does not spread.
 """
 
+from __future__ import annotations
+
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, check_memory, check_number
+from emglab._core.validate import FloatArray, check_memory, check_number
 from emglab.errors import InputError
 from emglab.signal import _sections
-from emglab.signal._rows import across_gaps, as_channels, bridged, like_channels
+from emglab.signal._layout import as_channels, like_channels
+from emglab.signal._rows import across_gaps, bridged
 
 __all__ = ["band_pass", "interpolate_spectrum", "notch", "resample"]
 
@@ -28,6 +31,7 @@ def band_pass(
     high_hz: float | None = 450,
     order: int = 4,
     zero_phase: bool = True,
+    axis: int | None = None,
 ) -> FloatArray:
     """Apply a Butterworth high-pass at `low_hz` and a low-pass at `high_hz`, each of `order`.
 
@@ -44,7 +48,7 @@ def band_pass(
     low_pass = _sections.butterworth("lowpass", "high_hz", high_hz, order, fs)
     _sections.check_band("low_hz", low_hz, "high_hz", high_hz)
     slowest_hz = low_hz or high_hz or fs
-    return _apply(np.vstack([high_pass, low_pass]), signal, fs / slowest_hz, zero_phase)
+    return _apply(np.vstack([high_pass, low_pass]), signal, fs / slowest_hz, zero_phase, axis)
 
 
 def notch(
@@ -55,6 +59,7 @@ def notch(
     harmonics: int = 1,
     width_hz: float = 4,
     zero_phase: bool = True,
+    axis: int | None = None,
 ) -> FloatArray:
     """Cut a band `width_hz` wide (at −3 dB, for one pass) out at each of the first mains lines.
 
@@ -63,11 +68,17 @@ def notch(
     """
     fs = check_number("fs", fs, above=0)
     sections = _sections.notches(fs, mains, harmonics, width_hz)
-    return _apply(sections, signal, fs / width_hz, zero_phase)
+    return _apply(sections, signal, fs / width_hz, zero_phase, axis)
 
 
 def interpolate_spectrum(
-    signal: ArrayLike, fs: float, *, mains: float = 60, harmonics: int = 1, width_hz: float = 4
+    signal: ArrayLike,
+    fs: float,
+    *,
+    mains: float = 60,
+    harmonics: int = 1,
+    width_hz: float = 4,
+    axis: int | None = None,
 ) -> FloatArray:
     """Replace the amplitude spectrum across each mains line by a line between its two sides.
 
@@ -77,7 +88,7 @@ def interpolate_spectrum(
     fs = check_number("fs", fs, above=0)
     lines_hz = _sections.mains_lines(fs, mains, harmonics)
     check_number("width_hz", width_hz, above=0, at_most=mains / 2)
-    rows = as_channels(signal, min_samples=max(2, round(fs / width_hz)))
+    rows = as_channels(signal, min_samples=max(2, round(fs / width_hz)), axis=axis)
     bin_hz = fs / rows.shape[1]
     flank = max(1, round(width_hz / bin_hz))
 
@@ -95,10 +106,10 @@ def interpolate_spectrum(
             spectrum[:, start:stop] = across * np.exp(1j * np.angle(spectrum[:, start:stop]))
         return np.fft.irfft(spectrum, x.shape[1])
 
-    return like_channels(across_gaps(interpolate, rows), signal)
+    return like_channels(across_gaps(interpolate, rows), signal, axis)
 
 
-def resample(signal: ArrayLike, fs: float, new_fs: float) -> FloatArray:
+def resample(signal: ArrayLike, fs: float, new_fs: float, *, axis: int | None = None) -> FloatArray:
     """Return the signal at `new_fs`, with what the lower rate cannot hold filtered out first.
 
     >>> resample(np.zeros(5000), 5000, 1259.259).shape
@@ -106,7 +117,7 @@ def resample(signal: ArrayLike, fs: float, new_fs: float) -> FloatArray:
     """
     fs, new_fs = check_number("fs", fs, above=0), check_number("new_fs", new_fs, above=0)
     check_number("new_fs", new_fs, at_least=fs / 10_000, at_most=fs * 10_000)
-    return like_channels(_resampled(as_channels(signal), fs, new_fs), signal)
+    return like_channels(_resampled(as_channels(signal, axis=axis), fs, new_fs), signal, axis)
 
 
 def _resampled(rows: FloatArray, fs: float, new_fs: float) -> FloatArray:
@@ -140,11 +151,15 @@ def _change_rate(rows: FloatArray, fs: float, new_fs: float, samples: int) -> Fl
 
 
 def _apply(
-    sections: FloatArray, signal: ArrayLike, period_samples: float, zero_phase: bool
+    sections: FloatArray,
+    signal: ArrayLike,
+    period_samples: float,
+    zero_phase: bool,
+    axis: int | None,
 ) -> FloatArray:
-    rows = as_channels(signal)
+    rows = as_channels(signal, axis=axis)
     if zero_phase:
         filtered = _sections.run_both_ways(sections, rows, _SETTLING_PERIODS * period_samples)
     else:
         filtered = _sections.run_forwards(sections, rows)
-    return like_channels(filtered, signal)
+    return like_channels(filtered, signal, axis)

@@ -1,22 +1,25 @@
 """From the electrodes to the stored sample: noise, gain, filters, sampling and quantising."""
 
+from __future__ import annotations
+
 import dataclasses
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, Seed, as_floats, check_integer, check_number
+from emglab._core.validate import FloatArray, Seed, as_floats, check_integer, check_number
 from emglab.errors import InputError
-from emglab.recording import Recording
 from emglab.signal import _sections
+from emglab.signal._layout import Sampled, is_recording
 from emglab.signal._rows import centred, check_frequency, mean_square, ratio
 from emglab.signal.filters import _resampled
 from emglab.signal.noise import NoiseModel
 
 __all__ = ["Instrument", "quantise"]
 
+_Recording = TypeVar("_Recording", bound=Sampled)
 _FILTERS = {"high_pass": "highpass", "low_pass": "lowpass", "anti_alias": "lowpass"}
 
 
@@ -100,10 +103,10 @@ class Instrument:
         freqs = as_floats(freqs_hz, "freqs_hz")
         return _sections.response(self._filters(fs), freqs.ravel(), fs).reshape(freqs.shape)
 
-    def record(self, rec: Recording, *, seed: Seed = None) -> Recording:
+    def record(self, rec: _Recording, *, seed: Seed = None) -> _Recording:
         """Return what is stored, divided by the gain again so that it compares with `rec`."""
-        if not isinstance(rec, Recording) or rec.unit != "V":
-            given = f"one in {rec.unit}" if isinstance(rec, Recording) else type(rec).__name__
+        if not is_recording(rec) or rec.unit != "V":
+            given = f"one in {rec.unit}" if is_recording(rec) else type(rec).__name__
             raise InputError(
                 f"rec must be a Recording in volts, such as Recording(x, fs, unit='mV'); "
                 f"got {given}.",
@@ -118,10 +121,12 @@ class Instrument:
             stored = quantise(stored, bits=self.bits, range_v=self.range_v)
         return rec.with_data(stored / self.gain, self.adc_fs)
 
-    def _noise_for(self, rec: Recording, seed: Seed) -> FloatArray | float:
+    def _noise_for(self, rec: Sampled, seed: Seed) -> FloatArray | float:
         if self.noise is None:
             return 0.0
-        noise = self.noise.generate(rec.seconds, rec.fs, channels=len(rec.data), seed=seed)
+        noise = self.noise.generate(
+            rec.data.shape[1] / rec.fs, rec.fs, channels=len(rec.data), seed=seed
+        )
         if self.snr_db is None:
             return noise
         wanted = mean_square(centred(rec.data)) * 10 ** (-self.snr_db / 10)

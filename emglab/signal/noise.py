@@ -3,13 +3,15 @@
 The model and its default values are Raghu's (2017).
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import (
+from emglab._core.validate import (
     FloatArray,
     Seed,
     as_channel,
@@ -21,13 +23,12 @@ from emglab._validate import (
 )
 from emglab.errors import InputError
 from emglab.signal._rows import ratio
-from emglab.signal._sections import mains_lines
+from emglab.signal._sections import MAINS_SKIRT_HZ, between_lines, mains_lines
 from emglab.signal.spectra import welch
 
 __all__ = ["NoiseModel"]
 
 _LINE_HZ = 1.5  # the bins at the line and 1 Hz to each side
-_SKIRT_HZ = 2.5
 _NEIGHBOURS_HZ = 8.5
 
 
@@ -111,7 +112,7 @@ class NoiseModel:
             raise InputError("rest needs a whole second without a gap.", "rest")
         low_hz = check_number("low_hz", low_hz, above=0, below=fs / 2)
         high_hz = fs / 2 if high_hz is None else check_number("high_hz", high_hz, above=low_hz)
-        used = _between_lines(freqs_hz, mains, low_hz, min(high_hz, fs / 2))
+        used = between_lines(freqs_hz, mains, low_hz, min(high_hz, fs / 2))
         if not used.any():
             raise InputError(f"low_hz to high_hz holds no frequency off the {mains:g}-Hz lines.")
         if corner_hz is None:
@@ -125,13 +126,6 @@ class NoiseModel:
         )
 
 
-def _between_lines(freqs_hz: FloatArray, mains: float, low_hz: float, high_hz: float) -> np.ndarray:
-    """Mark the frequencies in a band that are clear of every mains line."""
-    nearest_line_hz = mains * np.maximum(1, np.round(freqs_hz / mains))
-    clear = np.abs(freqs_hz - nearest_line_hz) > _SKIRT_HZ
-    return clear & (freqs_hz >= low_hz) & (freqs_hz < high_hz)
-
-
 def _best_corner_hz(freqs_hz: FloatArray, psd: FloatArray) -> float:
     """Return the corner that leaves the spectrum flattest once the model is divided out."""
     corners_hz = np.geomspace(freqs_hz[0], freqs_hz[-1], 100)
@@ -141,5 +135,5 @@ def _best_corner_hz(freqs_hz: FloatArray, psd: FloatArray) -> float:
 
 def _line_power(freqs_hz: FloatArray, psd: FloatArray, line_hz: float) -> float:
     distance_hz = np.abs(freqs_hz - line_hz)
-    floor = psd[(distance_hz > _SKIRT_HZ) & (distance_hz < _NEIGHBOURS_HZ)].mean()
+    floor = psd[(distance_hz > MAINS_SKIRT_HZ) & (distance_hz < _NEIGHBOURS_HZ)].mean()
     return max(0.0, float((psd[distance_hz < _LINE_HZ] - floor).sum() * freqs_hz[1]))

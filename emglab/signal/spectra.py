@@ -3,13 +3,16 @@
 These use NumPy's FFT alone: importing `scipy.signal` would add a second to every page load.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, as_floats, check_choice, check_number
+from emglab._core.validate import FloatArray, as_floats, check_choice, check_number
 from emglab.errors import InputError
-from emglab.signal._rows import as_channels, as_rows, centred, ratio
+from emglab.signal._layout import as_channels, as_rows
+from emglab.signal._rows import centred, ratio
 
 __all__ = ["mean_frequency", "median_frequency", "periodogram", "welch"]
 
@@ -19,7 +22,7 @@ _SAMPLES_PER_BATCH = 1 << 18
 
 
 def periodogram(
-    signal: ArrayLike, fs: float, *, window: str = "boxcar"
+    signal: ArrayLike, fs: float, *, window: str = "boxcar", axis: int | None = None
 ) -> tuple[FloatArray, FloatArray]:
     """Return the frequencies and the squared FFT of each whole row, unaveraged.
 
@@ -30,7 +33,7 @@ def periodogram(
     (array([0., 1., 2.]), array([0. , 0.5, 0. ]))
     """
     fs = check_number("fs", fs, above=0)
-    rows = as_rows(signal, "signal", fs, min_samples=2)
+    rows = as_rows(signal, "signal", fs, min_samples=2, axis=axis)
     psd = _density(rows, fs, window)
     return _frequencies(rows.shape[1], fs), psd[0] if np.ndim(signal) == 1 else psd
 
@@ -42,6 +45,7 @@ def welch(
     window_s: float = 0.5,
     overlap: float = 0.5,
     window: str = "hann",
+    axis: int | None = None,
 ) -> tuple[FloatArray, FloatArray]:
     """Return the frequencies and each row's periodogram averaged over short windows.
 
@@ -56,7 +60,7 @@ def welch(
     fs = check_number("fs", fs, above=0)
     length = round(check_number("window_s", window_s, at_least=2 / fs) * fs)
     step = length - int(check_number("overlap", overlap, at_least=0, below=1) * length)
-    rows = as_channels(signal)
+    rows = as_channels(signal, axis=axis)
     if rows.shape[1] < length:
         raise InputError(
             f"window_s must be at most the signal's length, {rows.shape[1] / fs:g} s; "

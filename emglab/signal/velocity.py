@@ -1,17 +1,25 @@
 """Conduction velocity, from the delay between two channels along the fibres."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, check_number
+from emglab._core.validate import FloatArray, check_number
 from emglab.errors import InputError
-from emglab.signal._rows import as_rows, centred, mean_square, ratio
+from emglab.signal._layout import as_rows, time_axis
+from emglab.signal._rows import centred, mean_square, ratio
 
 __all__ = ["conduction_velocity", "cross_correlation", "peak_delay"]
 
 
 def cross_correlation(
-    first: ArrayLike, second: ArrayLike, fs: float, *, max_lag_s: float = 0.02
+    first: ArrayLike,
+    second: ArrayLike,
+    fs: float,
+    *,
+    max_lag_s: float = 0.02,
+    axis: int | None = None,
 ) -> tuple[FloatArray, FloatArray]:
     """Return the lags in seconds and the cross-correlation of each pair of rows.
 
@@ -19,8 +27,11 @@ def cross_correlation(
     so two equal channels peak at 1. A pair that is flat or has a gap gives NaN.
     """
     fs = check_number("fs", fs, above=0)
-    a = centred(as_rows(first, "first", fs, min_samples=3))
-    b = centred(as_rows(second, "second", fs, min_samples=3))
+    a = centred(as_rows(first, "first", fs, min_samples=3, axis=axis))
+    alike = np.shape(second) == np.shape(first)
+    b = centred(
+        as_rows(second, "second", fs, min_samples=3, axis=time_axis(first, axis) if alike else axis)
+    )
     if a.shape != b.shape:
         raise InputError(
             f"second must have the shape of first, {a.shape}; got {b.shape}.", "second"
@@ -35,14 +46,19 @@ def cross_correlation(
 
 
 def peak_delay(
-    first: ArrayLike, second: ArrayLike, fs: float, *, max_lag_s: float = 0.02
+    first: ArrayLike,
+    second: ArrayLike,
+    fs: float,
+    *,
+    max_lag_s: float = 0.02,
+    axis: int | None = None,
 ) -> tuple[FloatArray, FloatArray]:
     """Return how many seconds `second` lags `first`, and the correlation at that lag.
 
     A parabola through the three highest points places the peak between samples. The delay is NaN
     where there is no peak within `max_lag_s`.
     """
-    lags_s, correlation = cross_correlation(first, second, fs, max_lag_s=max_lag_s)
+    lags_s, correlation = cross_correlation(first, second, fs, max_lag_s=max_lag_s, axis=axis)
     highest = correlation.argmax(axis=-1)
     at = np.clip(highest, 1, len(lags_s) - 2)
     three = np.take_along_axis(correlation, at[..., None] + np.arange(-1, 2), axis=-1)
@@ -53,7 +69,13 @@ def peak_delay(
 
 
 def conduction_velocity(
-    first: ArrayLike, second: ArrayLike, fs: float, *, spacing_mm: float, max_lag_s: float = 0.02
+    first: ArrayLike,
+    second: ArrayLike,
+    fs: float,
+    *,
+    spacing_mm: float,
+    max_lag_s: float = 0.02,
+    axis: int | None = None,
 ) -> FloatArray:
     """Return spacing / delay in m/s for each pair of rows, positive from `first` to `second`.
 
@@ -65,5 +87,5 @@ def conduction_velocity(
     4.2
     """
     spacing_m = check_number("spacing_mm", spacing_mm, above=0) / 1000
-    delay_s, _ = peak_delay(first, second, fs, max_lag_s=max_lag_s)
+    delay_s, _ = peak_delay(first, second, fs, max_lag_s=max_lag_s, axis=axis)
     return ratio(np.array(spacing_m), delay_s, undefined=np.inf)[()]

@@ -1,5 +1,7 @@
 """The save file: NumPy arrays in a zip archive, with no pickle. docs/model.md lists its parts."""
 
+from __future__ import annotations
+
 import io
 import json
 import zipfile
@@ -7,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emglab._validate import FloatArray, check_integer, check_memory, check_number
+from emglab._core.validate import FloatArray, check_integer, check_memory, check_number
+from emglab._core.versioned import parse_versioned
 from emglab.errors import InputError
 from emglab.simulation._electrodes import channel_names
 from emglab.simulation._firing import LEAD_IN_S, LEAD_OUT_S, Trains
 from emglab.simulation._muscle import FIBRE_FIELDS, UNIT_FIELDS, Muscle, read_only
-from emglab.simulation._settings import Settings, check_format
+from emglab.simulation._settings import Settings
 
 _FORMAT, _VERSION = "emglab-simulation", 1
 _PAIRS = ("centres_mm", "offsets_mm", "ends_mm")
@@ -51,11 +54,8 @@ def pack(saved: Saved) -> bytes:
 def unpack(content: bytes, max_mb: float | None) -> Saved:
     """Read the content of a save file. The compiled loops trust their input, so all is checked."""
     arrays = _read_arrays(content, max_mb)
-    try:
-        header = {**json.loads(arrays["header"].tobytes())}
-    except (KeyError, ValueError, TypeError, RecursionError):
-        header = {}
-    check_format("simulation", header.get("format"), header.get("version"), _FORMAT, _VERSION)
+    header_text = arrays["header"].tobytes() if "header" in arrays else b""
+    header = parse_versioned(header_text, "simulation", _VERSION)
     _require("settings" in arrays, "it has no settings")
     settings = Settings.from_json(arrays["settings"].tobytes())
     seconds = check_number("seconds", header.get("seconds"), above=0)

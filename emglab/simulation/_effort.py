@@ -1,11 +1,13 @@
 """How hard the muscle is driven, over time."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, as_channel, as_floats, check_number
+from emglab._core.validate import FloatArray, as_channel, as_floats, check_number
 from emglab.errors import InputError
 
 _TRACE_KNOTS_PER_S = 50
@@ -41,19 +43,19 @@ class Effort:
         object.__setattr__(self, "levels", tuple(levels.tolist()))
 
     @classmethod
-    def hold(cls, level: float) -> "Effort":
+    def hold(cls, level: float) -> Effort:
         """Return a steady effort."""
         return cls(times_s=(0.0,), levels=(level,))
 
     @classmethod
-    def ramp(cls, start: float = 0.0, stop: float = 1.0, *, seconds: float) -> "Effort":
+    def ramp(cls, start: float = 0.0, stop: float = 1.0, *, seconds: float) -> Effort:
         """Return an effort that goes from `start` to `stop` in `seconds` and stays there."""
         return cls(times_s=(0.0, check_number("seconds", seconds, above=0)), levels=(start, stop))
 
     @classmethod
     def bursts(
         cls, level: float = 0.5, *, on_s: float = 1.0, off_s: float = 1.0, rise_s: float = 0.05
-    ) -> "Effort":
+    ) -> Effort:
         """Return rests of `off_s`, each followed by a burst of `on_s` that includes its edges."""
         period_s = check_number("off_s", off_s, above=0) + check_number("on_s", on_s, above=0)
         check_number("rise_s", rise_s, above=0, below=on_s / 2)
@@ -61,7 +63,7 @@ class Effort:
         return cls(times_s=times_s, levels=(0.0, level, level, 0.0), repeat_s=period_s)
 
     @classmethod
-    def from_trace(cls, levels: ArrayLike, fs: float) -> "Effort":
+    def from_trace(cls, levels: ArrayLike, fs: float) -> Effort:
         """Follow a sampled trace, such as force as a fraction of the maximum.
 
         A fast trace is averaged down to about 50 points a second. Values up to 0.05 outside

@@ -1,10 +1,12 @@
 """Where the electrodes touch the skin, and how their potentials become channels."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
 
-from emglab._validate import FloatArray, check_number
+from emglab._core.validate import FloatArray, check_number
 from emglab.simulation._settings import MONTAGE_WEIGHTS, Settings
 
 _MOST_NODES = 16

@@ -1,10 +1,12 @@
 """Fatigue: the longer a unit has been firing, the more slowly its fibres conduct."""
 
+from __future__ import annotations
+
 import dataclasses
 
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.simulation._firing import Trains
 from emglab.simulation._mixing import add_trains
 from emglab.simulation._muaps import compute_muaps

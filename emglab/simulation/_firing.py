@@ -1,10 +1,12 @@
 """When each motor unit fires: steadily, or recruited and rate-coded by an effort profile."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.simulation._muscle import Muscle, read_only
 from emglab.simulation._random import Purpose, unit_streams
 from emglab.simulation._settings import Settings

@@ -1,9 +1,11 @@
 """Force as a sum of twitches, after Fuglevand, Winter and Patla (1993)."""
 
+from __future__ import annotations
+
 import numba
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.simulation._firing import LEAD_IN_S, Trains
 from emglab.simulation._muscle import Muscle
 

@@ -1,12 +1,14 @@
 """From MUAPs and firing times to the EMG."""
 
+from __future__ import annotations
+
 import math
 
 import numba
 import numpy as np
 
-from emglab._threads import run_in_slices
-from emglab._validate import FloatArray
+from emglab._core.threads import run_in_slices
+from emglab._core.validate import FloatArray
 from emglab.simulation._firing import Trains
 from emglab.simulation._muaps import convolve
 from emglab.simulation._settings import Settings

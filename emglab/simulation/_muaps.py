@@ -1,12 +1,14 @@
 """Motor unit action potentials, by the fast route. `_plain.py` has the same model, written out."""
 
+from __future__ import annotations
+
 import math
 
 import numba
 import numpy as np
 
-from emglab._threads import run_in_slices
-from emglab._validate import FloatArray, check_memory
+from emglab._core.threads import run_in_slices
+from emglab._core.validate import FloatArray, check_memory
 from emglab.simulation._electrodes import apply_montage, contact_points
 from emglab.simulation._muscle import Muscle, check_muscle
 from emglab.simulation._settings import MONTAGE_WEIGHTS, Settings, as_settings

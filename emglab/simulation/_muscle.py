@@ -1,12 +1,14 @@
 """The anatomy: where the motor units and their fibres lie."""
 
+from __future__ import annotations
+
 import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.errors import InputError
 from emglab.simulation._random import Purpose, unit_streams
 from emglab.simulation._settings import Settings, as_settings

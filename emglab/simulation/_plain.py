@@ -1,8 +1,10 @@
 """The model one fibre at a time, straight from its equations: slow, and easy to check."""
 
+from __future__ import annotations
+
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.simulation._electrodes import apply_montage, contact_points
 from emglab.simulation._muaps import scale_s2, source, travel_samples
 from emglab.simulation._muscle import Muscle, check_muscle

@@ -1,18 +1,19 @@
 """Everything that describes a simulated muscle and its electrodes, and the published presets."""
 
+from __future__ import annotations
+
 import dataclasses
 import difflib
-import json
 import math
 from dataclasses import dataclass
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from emglab._files import PathLike, atomic_path
-from emglab._validate import as_floats, check_choice, check_integer, check_number
+from emglab._core.files import PathLike, atomic_path
+from emglab._core.validate import as_floats, check_choice, check_integer, check_number
+from emglab._core.versioned import parse_versioned, read_bytes, saved_json
 from emglab.errors import InputError
 from emglab.simulation._effort import Effort
 
@@ -111,7 +112,7 @@ class Settings:
         """The rate at which MUAPs are worked out: the first multiple of `fs` from 5 kHz up."""
         return self.fs * math.ceil(_LOWEST_MUAP_FS / self.fs)
 
-    def replace(self, /, **changes: Any) -> "Settings":
+    def replace(self, /, **changes: Any) -> Settings:
         """Return a copy with some settings changed."""
         names = [field.name for field in dataclasses.fields(self)]
         for name in changes:
@@ -123,7 +124,7 @@ class Settings:
 
     def with_grid(
         self, rows: int, columns: int, *, spacing_mm: float, centre_mm: float = 60.0
-    ) -> "Settings":
+    ) -> Settings:
         """Return a copy with a grid: `rows` along the fibres and `columns` round the limb.
 
         Channels run along the first column, then along the second, and so on.
@@ -147,17 +148,14 @@ class Settings:
     def to_json(self) -> str:
         """Return the text of a settings file."""
         content = {"format": _FORMAT, "version": _VERSION, "settings": dataclasses.asdict(self)}
-        return json.dumps(content, indent=1) + "\n"
+        return saved_json(content, indent=1)
 
     @classmethod
-    def from_json(cls, text: str | bytes) -> "Settings":
+    def from_json(cls, text: str | bytes) -> Settings:
         """Read the text of a settings file. Settings that it leaves out keep their defaults."""
-        try:
-            content = json.loads(text)
-            kind, version, values = content["format"], content["version"], {**content["settings"]}
-        except (ValueError, KeyError, TypeError, RecursionError):
-            raise InputError("This is not an emglab settings file, or it is damaged.") from None
-        check_format("settings", kind, version, _FORMAT, _VERSION)
+        values = parse_versioned(text, "settings", _VERSION).get("settings")
+        if not isinstance(values, dict):
+            raise InputError("This is not an emglab settings file, or it is damaged.")
         if isinstance(effort := values.get("effort"), dict):
             try:
                 values["effort"] = Effort(**effort)
@@ -171,7 +169,7 @@ class Settings:
             scratch.write_text(self.to_json(), encoding="utf-8")
 
     @classmethod
-    def load(cls, path: PathLike) -> "Settings":
+    def load(cls, path: PathLike) -> Settings:
         """Read a settings file."""
         content = read_bytes(path)
         if content.startswith(b"PK") and b"muaps.npy" in content:
@@ -182,25 +180,6 @@ class Settings:
         fields = dataclasses.fields(self)
         changed = [field.name for field in fields if getattr(self, field.name) != field.default]
         return f"Settings({', '.join(f'{name}={getattr(self, name)!r}' for name in changed)})"
-
-
-def read_bytes(path: PathLike) -> bytes:
-    """Return a file's content, or say why it cannot be had."""
-    try:
-        return Path(path).expanduser().read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.", "path") from None
-
-
-def check_format(what: str, kind: object, version: object, expected: str, newest: int) -> None:
-    """Refuse a file of another kind, or one from a later emglab."""
-    if kind != expected or not isinstance(version, int) or version < 1:
-        raise InputError(f"This is not an emglab {what} file, or it is damaged.")
-    if version > newest:
-        raise InputError(
-            f"This {what} file has version {version} and is newer than this emglab, which reads "
-            f"up to version {newest}: update emglab."
-        )
 
 
 def _rising(name: str, values: Any, limit: float) -> tuple[float, ...]:

@@ -1,5 +1,7 @@
 """A simulation and its parts, each worked out when it is first needed."""
 
+from __future__ import annotations
+
 import copy
 import dataclasses
 from collections.abc import Iterable
@@ -8,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._files import PathLike, atomic_path
-from emglab._validate import (
+from emglab._core.files import PathLike, atomic_path
+from emglab._core.validate import (
     FloatArray,
     Seed,
     as_floats,
@@ -18,6 +20,7 @@ from emglab._validate import (
     check_number,
     make_rng,
 )
+from emglab._core.versioned import read_bytes
 from emglab.errors import InputError
 from emglab.recording import Recording
 from emglab.simulation import _archive, _electrodes, _fatigue, _firing, _force
@@ -25,7 +28,7 @@ from emglab.simulation._firing import Trains
 from emglab.simulation._mixing import add_trains
 from emglab.simulation._muaps import compute_muaps
 from emglab.simulation._muscle import Muscle, grow_muscle, moved, one_fibre, read_only, with_units
-from emglab.simulation._settings import PRESETS, Settings, as_settings, read_bytes
+from emglab.simulation._settings import PRESETS, Settings, as_settings
 
 # Which settings leave which parts as they are. One that is not listed renews every part.
 _SHIFTS = {"depth_mm", "velocity_m_s"}
@@ -169,7 +172,7 @@ class Simulation:
         *,
         seconds: float | None = None,
         **changes: Any,
-    ) -> "Simulation":
+    ) -> Simulation:
         """Return the same muscle with some settings changed, or with another preset or `Settings`.
 
         The firing times stay as they are unless a change bears on them. A subset of units is
@@ -196,7 +199,7 @@ class Simulation:
             other._trains = self.firing_times_s
         return other
 
-    def select(self, units: Iterable[int]) -> "Simulation":
+    def select(self, units: Iterable[int]) -> Simulation:
         """Return only these units, given by position from 0, firing just as they did."""
         last = len(self._unit_ids) - 1
         if not isinstance(units, Iterable):
@@ -211,7 +214,7 @@ class Simulation:
         other._recording = None
         return other
 
-    def refire(self, seed: Seed, *, seconds: float | None = None) -> "Simulation":
+    def refire(self, seed: Seed, *, seconds: float | None = None) -> Simulation:
         """Return the same muscle and MUAPs with new firing times, as in another trial."""
         seconds = self.seconds if seconds is None else seconds
         other = Simulation(self.settings, seconds=seconds, seed=self.seed)
@@ -225,7 +228,7 @@ class Simulation:
         return _archive.pack(_archive.Saved(*origin, self.muscle, self.muaps, self.firing_times_s))
 
     @classmethod
-    def from_bytes(cls, content: bytes, *, max_mb: float | None = None) -> "Simulation":
+    def from_bytes(cls, content: bytes, *, max_mb: float | None = None) -> Simulation:
         """Read the content of a save file, unless it unpacks to more than `max_mb`."""
         saved = _archive.unpack(content, max_mb)
         loaded = cls(saved.settings, seconds=saved.seconds, seed=saved.seed)
@@ -239,7 +242,7 @@ class Simulation:
             scratch.write_bytes(self.to_bytes())
 
     @classmethod
-    def load(cls, path: PathLike) -> "Simulation":
+    def load(cls, path: PathLike) -> Simulation:
         """Read a save file. Its `recording` is the saved simulation's, sample for sample."""
         content = read_bytes(path)
         if content.startswith(b"{") and b"emglab-settings" in content:

@@ -1,13 +1,15 @@
 """One stretch of EMG followed through an instrument, for the `instrumentation` dashboard."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.errors import InputError
 from emglab.recording import Recording
-from emglab.signal._rows import centred, row_means
+from emglab.signal._internal import centred, row_means
 from emglab.signal.contaminants import measure_snr_db
 from emglab.signal.features import feature_values
 from emglab.signal.filters import resample
@@ -32,7 +34,7 @@ class Summary:
     features: dict[str, float]
 
     @classmethod
-    def of(cls, rec: Recording) -> "Summary":
+    def of(cls, rec: Recording) -> Summary:
         values = feature_values(rec.segments(min(1, rec.seconds)), rec.fs, FEATURES)
         means = {name: row_means(column).item() for name, column in values.items()}
         return cls(rec, *welch(rec.data[0], rec.fs), means)

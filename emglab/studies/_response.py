@@ -4,13 +4,15 @@ A slider cannot wait for a family of curves to be simulated. So three small stud
 and their effects multiplied: depth with velocity, the number of units, and the segment length.
 """
 
+from __future__ import annotations
+
 import functools
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.simulation import Simulation, preset
 from emglab.studies.sensitivity import units_grid
 from emglab.studies.sweep import sweep
@@ -43,7 +45,7 @@ class Tangents(NamedTuple):
         return 100 * self.slopes[factor] / self.value
 
     def attribute(
-        self, excess_percent: float, factor: str, witness: "Tangents"
+        self, excess_percent: float, factor: str, witness: Tangents
     ) -> tuple[float, float]:
         """Return the factor's SD that explains an excess CoV, and the excess it gives `witness`."""
         factor_sd = excess_percent / max(abs(self.percent(factor)), 1e-12)
@@ -53,7 +55,7 @@ class Tangents(NamedTuple):
 class _PowerFit:
     """A polynomial in the logarithms of some factors, fitted to the logarithm of a column."""
 
-    def __init__(self, table: "pd.DataFrame", column: str, factors: list[str], degree: int) -> None:
+    def __init__(self, table: pd.DataFrame, column: str, factors: list[str], degree: int) -> None:
         self._factors = factors
         every = np.indices([degree + 1] * len(factors)).reshape(len(factors), -1).T
         self._powers = every[every.sum(axis=1) <= degree]
@@ -127,5 +129,5 @@ def reference_response() -> Response:
     return Response()
 
 
-def _one_point(muscle: Simulation, **point: Any) -> "pd.DataFrame":
+def _one_point(muscle: Simulation, **point: Any) -> pd.DataFrame:
     return feature_variability(muscle.replace(**point).recording, FEATURES, segment_s=_SHORT_S)

@@ -1,14 +1,17 @@
 """Features across segments, for the studies of variability and of sensitivity."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from emglab._validate import FloatArray, check_number
+from emglab._core.validate import FloatArray, check_number
 from emglab.errors import InputError
-from emglab.recording import Recording, _check_recording
+from emglab.recording import Recording
+from emglab.recording._internal import check_recording
 from emglab.signal.features import feature_values
 
 # A long table of rows shorter than this would be read as samples × channels.
@@ -34,7 +37,7 @@ def values_by_segment(
     **feature_settings: Any,
 ) -> dict[str, FloatArray]:
     """Return each feature's value in each whole segment, of which there must be `fewest`."""
-    fs = _check_recording(recording).fs
+    fs = check_recording(recording).fs
     length = round(check_number("segment_s", segment_s, at_least=_FEWEST_SAMPLES / fs) * fs)
     if length * fewest > recording.data.shape[1]:
         raise InputError(

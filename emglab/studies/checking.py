@@ -1,11 +1,13 @@
 """How well `emglab.check` does on clean segments, and on the same ones spoilt on purpose."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
-from emglab._validate import FloatArray, Seed, make_rng
+from emglab._core.validate import FloatArray, Seed, make_rng
 from emglab.datasets import Cohort, example
-from emglab.datasets._cohort import usable_cohort
+from emglab.datasets._internal import usable_cohort
 from emglab.errors import InputError
 from emglab.quality.checker import Checker
 from emglab.quality.report import check

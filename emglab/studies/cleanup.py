@@ -1,5 +1,7 @@
 """What each clean-up removes, and what EMG it costs, where the clean signal is known."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -7,11 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, Seed, check_choice, make_rng, warn_of_gaps
+from emglab._core.validate import FloatArray, Seed, check_choice, make_rng, warn_of_gaps
 from emglab.errors import InputError
-from emglab.recording import Recording, _check_recording
+from emglab.recording import Recording
+from emglab.recording._internal import check_recording
 from emglab.signal import filters
-from emglab.signal._rows import as_channels, centred, mean_square, ratio
+from emglab.signal._internal import as_channels, centred, mean_square, ratio
 from emglab.signal.contaminants import contaminate
 from emglab.signal.ecg import remove_ecg_by_averages, remove_ecg_by_template
 
@@ -87,7 +90,7 @@ def compare_cleanups(
     levels_db: Iterable[float] = (-10, 0, 10),
     mains: float = 60,
     seed: Seed = 0,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Try each clean-up, at its default settings, on the contaminants that it is meant for.
 
     Returns a row for each `contaminant`, `level_db` and `cleanup`, with the columns of
@@ -104,7 +107,7 @@ def compare_cleanups(
     from emglab.simulation import preset, simulate
 
     rec = simulate(preset("shi", fs=1000), seconds=10, seed=seed) if rec is None else rec
-    _check_recording(rec, "rec")
+    check_recording(rec, "rec")
     names = [contaminants] if isinstance(contaminants, str) else list(contaminants)
     noise_seed, levels = int(make_rng(seed).integers(2**32)), list(levels_db)
     rows = []

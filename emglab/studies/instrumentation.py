@@ -1,16 +1,19 @@
 """What the instrument does to the features, and what noise real recordings hold at rest."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from emglab._validate import Seed, check_number, make_rng, warn_of_gaps
-from emglab.recording import Recording, _check_recording
-from emglab.signal._rows import centred
+from emglab._core.validate import Seed, check_number, make_rng, warn_of_gaps
+from emglab.recording import Recording
+from emglab.recording._internal import check_recording
+from emglab.signal._internal import between_lines, centred
 from emglab.signal.features import extract_features
 from emglab.signal.instrument import Instrument
-from emglab.signal.noise import NoiseModel, _between_lines
+from emglab.signal.noise import NoiseModel
 from emglab.signal.spectra import welch
 
 if TYPE_CHECKING:
@@ -27,7 +30,7 @@ def five_conditions(
     segment_s: float = 1.0,
     dead_band_rms: float = 0.02,
     seed: Seed = 0,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Repeat Raghu's (2017) study: the same EMG clean or noisy, filtered or not, and quantised.
 
     Returns one row for each `condition`, `channel` and `segment`, with a column per feature.
@@ -48,7 +51,7 @@ def five_conditions(
 
     rec = simulate("raghu", seconds=10, seed=seed) if rec is None else rec
     whole = instrument or Instrument(snr_db=25, high_pass_hz=10)
-    longest_s = _check_recording(rec, "rec").seconds + 0.5 / rec.fs
+    longest_s = check_recording(rec, "rec").seconds + 0.5 / rec.fs
     check_number("segment_s", segment_s, at_least=1 / rec.fs, at_most=longest_s)
     filtered = whole.replace(bits=None)
     bare = filtered.replace(high_pass_hz=None, low_pass_hz=None, anti_alias_hz=None, notch_hz=None)
@@ -75,7 +78,7 @@ def five_conditions(
 
 def rest_noise(
     rec: Recording, *, mains: float = 60, low_hz: float = 20, high_hz: float = 450
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Fit the noise model to each channel of a recording at rest, within the amplifier's band.
 
     Returns a row per `channel`: its `rms`; the fitted `pink`, `corner_hz` and `mains_percent` of
@@ -84,7 +87,7 @@ def rest_noise(
     """
     import pandas as pd
 
-    warn_of_gaps("rec", _check_recording(rec, "rec").data)
+    warn_of_gaps("rec", check_recording(rec, "rec").data)
     rows = []
     for channel, x in zip(rec.channels, centred(rec.data), strict=True):
         fitted, pink = (
@@ -110,7 +113,7 @@ def _misfit_db(model: NoiseModel, x: np.ndarray, fs: float, low_hz: float, high_
     if model.pink_v2_hz == 0:
         return np.nan
     freqs_hz, psd = welch(x, fs, window_s=1)
-    used = _between_lines(freqs_hz, model.mains, low_hz, high_hz)
+    used = between_lines(freqs_hz, model.mains, low_hz, high_hz)
     _, band = np.unique(freqs_hz[used] // 20, return_inverse=True)
     excess = np.bincount(band, psd[used] / model.psd(freqs_hz[used])) / np.bincount(band)
     return float(np.sqrt(np.mean((10 * np.log10(excess)) ** 2)))

@@ -8,6 +8,8 @@ Matching ignores the bands below 20 Hz and at the mains, but PANDA looks right a
 recording is as quiet there as a simulation. They are filled with noise of the group's own level.
 """
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -16,8 +18,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from emglab import datasets
-from emglab._threads import on_one_thread, run_in_slices
-from emglab._validate import FloatArray, Seed, check_choice, check_integer, make_rng
+from emglab._core.threads import on_one_thread, run_in_slices
+from emglab._core.validate import FloatArray, Seed, check_choice, check_integer, make_rng
 from emglab.datasets import Cohort
 from emglab.errors import InputError
 from emglab.signal.features import feature_values
@@ -88,7 +90,7 @@ def matched_baseline(
     return whole.select(keep)
 
 
-def cohort_matches(cohort: Cohort | str | None = None, *, seed: Seed = 0) -> "pd.DataFrame":
+def cohort_matches(cohort: Cohort | str | None = None, *, seed: Seed = 0) -> pd.DataFrame:
     """Return the matches behind `matched_baseline`, one row for each group of segments.
 
     A row has the subject, the number of segments, the genes, and the spectral `error` beside

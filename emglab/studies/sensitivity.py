@@ -3,6 +3,8 @@
 The grids, the fitted curves and the idea of the attribution are Shi's (2018).
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -10,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from emglab._validate import FloatArray, Seed, check_choice, check_integer, check_number
+from emglab._core.validate import FloatArray, Seed, check_choice, check_integer, check_number
 from emglab.errors import InputError
 from emglab.recording import Recording
 from emglab.simulation import Settings, Simulation
@@ -59,7 +61,7 @@ def depth_velocity_grid(
     jobs: int | None = None,
     scheduler: str | None = None,
     **feature_settings: Any,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Simulate one muscle at every depth and velocity, with the same units firing alike.
 
     `jobs` and `scheduler` are those of `sweep`; `feature_settings` go to `extract_features`.
@@ -94,7 +96,7 @@ def units_grid(
     jobs: int | None = None,
     scheduler: str | None = None,
     **feature_settings: Any,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Simulate random subsets of one muscle's units.
 
     Each of the `subsets` recruits the units in a random order of its own, so its larger sets
@@ -113,7 +115,7 @@ def units_grid(
     return sweep(recruit, grid, jobs=jobs, scheduler=scheduler)
 
 
-def slopes(*tables: "pd.DataFrame", of: str = "mean", fit: str = "log") -> "pd.DataFrame":
+def slopes(*tables: pd.DataFrame, of: str = "mean", fit: str = "log") -> pd.DataFrame:
     """Fit a curve along each factor of these grids, and return its tangent at every point.
 
     Args:
@@ -145,7 +147,7 @@ def slopes(*tables: "pd.DataFrame", of: str = "mean", fit: str = "log") -> "pd.D
     return result[[*first, "fitted", "slope", "sensitivity", "sensitivity_percent"]]
 
 
-def attribution(table: "pd.DataFrame", feature: str, excess_percent: float) -> "pd.DataFrame":
+def attribution(table: pd.DataFrame, feature: str, excess_percent: float) -> pd.DataFrame:
     """Return how far each factor alone would have to wander to explain a feature's excess CoV.
 
     Args:
@@ -175,13 +177,13 @@ def _describe(
     return scatter(values_by_segment(recording, features, segment_s, None, 2, **settings))
 
 
-def _one_point(muscle: Simulation, describe: Any, **point: Any) -> "pd.DataFrame":
+def _one_point(muscle: Simulation, describe: Any, **point: Any) -> pd.DataFrame:
     import pandas as pd
 
     return pd.DataFrame(describe(muscle.replace(**point).recording))
 
 
-def _one_order(muscle: Simulation, describe: Any, counts: list[int], subset: int) -> "pd.DataFrame":
+def _one_order(muscle: Simulation, describe: Any, counts: list[int], subset: int) -> pd.DataFrame:
     import pandas as pd
 
     order = np.random.default_rng([muscle.seed, subset, 1]).permutation(muscle.settings.units)
@@ -194,7 +196,7 @@ def _one_order(muscle: Simulation, describe: Any, counts: list[int], subset: int
     return pd.DataFrame(rows)
 
 
-def _curves(table: Any, of: str, fit: str) -> Iterable["pd.DataFrame"]:
+def _curves(table: Any, of: str, fit: str) -> Iterable[pd.DataFrame]:
     """Yield one fitted curve for each factor, feature and level of the other factors."""
     check_columns(table, "feature", of)
     factors = [name for name in _FACTORS if name in table]

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
+from emglab._core.workers import Point, run_points
 from emglab.errors import InputError
-from emglab.studies._workers import Point, run_points
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,11 +3,13 @@
 Amplitudes are in arbitrary units, and the samples are read at 1 kHz.
 """
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from scipy import signal, stats
 
-from emglab._validate import FloatArray, Seed, check_integer, make_rng
+from emglab._core.validate import FloatArray, Seed, check_integer, make_rng
 from emglab.recording import Recording
 
 __all__ = ["compare_with_noise", "toy_signals"]

@@ -3,7 +3,8 @@
 The panels of the dashboards are in modules of their own, such as `emglab.ui.simulator`.
 """
 
-from emglab.ui._plots import COLOURS, figure
+from emglab.ui._kit.plots import COLOURS, figure
+from emglab.ui._plot import plot
 from emglab.ui._quick import explore, plot_signal, plot_spectrum, show
 
-__all__ = ["COLOURS", "explore", "figure", "plot_signal", "plot_spectrum", "show"]
+__all__ = ["COLOURS", "explore", "figure", "plot", "plot_signal", "plot_spectrum", "show"]

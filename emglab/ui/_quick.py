@@ -1,5 +1,7 @@
 """One-line plots and sliders for lessons."""
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -7,16 +9,19 @@ from typing import Any
 import numpy as np
 from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, as_channel, as_signal, check_number
+from emglab._core.units import on_screen
+from emglab._core.validate import FloatArray, as_channel, as_signal, check_number
 from emglab.errors import InputError
 from emglab.recording import Recording
-from emglab.ui._controls import Control, Menu, Slider
-from emglab.ui._html import caption
-from emglab.ui._panel import Names, Panel, Values
-from emglab.ui._plots import COLOURS, DASHES, Trace, extremes, figure, on_screen, tidy_legend
-from emglab.ui._stage import Html, Stage
+from emglab.signal.spectra import welch
+from emglab.ui._kit.controls import Control, Menu, Slider
+from emglab.ui._kit.html import caption
+from emglab.ui._kit.panel import Names, Panel, Values
+from emglab.ui._kit.plots import COLOURS, DASHES, Trace, extremes, figure, tidy_legend
+from emglab.ui._kit.stage import Html, Stage
 
 Signal = Recording | ArrayLike
 Signals = Signal | Mapping[str, Signal]
@@ -61,8 +66,6 @@ def plot_spectrum(
     window_s: float = 0.5,
 ) -> Any:
     """Draw the Welch spectra of a recording, an array with its `fs`, or a dict of them."""
-    from scipy.signal import spectrogram
-
     channels, source = _channels(signals, fs)
     check_number("window_s", window_s, above=0)
     if up_to_hz != np.inf:
@@ -73,20 +76,20 @@ def plot_spectrum(
     )
     for index, (name, rec) in enumerate(channels.items()):
         samples = as_channel(rec.data, name or "signal", min_samples=2) * on_screen(rec.unit)[0]
-        samples[np.isinf(samples)] = np.nan
         length = max(2, min(round(window_s * rec.fs), len(samples)))
-        hertz, _, power = spectrogram(samples, rec.fs, "hann", length, length // 2)
-        whole = np.isfinite(power).all(axis=0)  # a gap spoils only the windows that it touches
+        hertz, density = welch(samples, rec.fs, window_s=length / rec.fs)
+        windows = sliding_window_view(np.isfinite(samples), length)[:: length - length // 2]
+        whole = windows.all(axis=1)  # a gap spoils only the windows that it touches
         if not whole.any():
             raise InputError(f"Every {window_s:g}-s window of {name or 'the signal'} has a gap.")
         if not whole.all():
-            lost = f"{(~whole).sum()} of {len(whole)} windows"
+            lost = f"{(~whole).sum()} of {whole.size} windows"
             source += f" Gaps left out {lost} of {name or 'the signal'}."
         kept = (hertz > 0) & (hertz <= up_to_hz)
-        density = power[kept][:, whole].mean(axis=1)
+        density = density[kept]
         if log:  # a filter's zeros would stretch the axis over twenty decades
             density[density < 1e-8 * density.max(initial=0)] = np.nan
-        plot.line(hertz[kept], density, **_line_style(index, name))
+        plot.line(hertz[kept], density, **line_style(index, name))
     return show(plot, source=source.strip())
 
 
@@ -135,7 +138,7 @@ class _Explorer(Panel):
         for index, (label, (x, y)) in enumerate(curves.items()):
             if index == len(self._lines):
                 source = ColumnDataSource({"x": [], "y": []})
-                style = _line_style(index, label and f"curve {index}")
+                style = line_style(index, label and f"curve {index}")
                 self._lines.append(self._plot.line("x", "y", source=source, **style))
                 tidy_legend(self._plot)
             heights: FloatArray = np.asarray(y, dtype=float)
@@ -154,7 +157,7 @@ def _range(y_range: tuple[float, float] | None) -> Values:
     return {} if y_range is None else {"y_range": y_range}
 
 
-def _line_style(index: int, label: str) -> Values:
+def line_style(index: int, label: str) -> Values:
     style = {
         "color": COLOURS.series[index % len(COLOURS.series)],
         "line_dash": DASHES[index % len(DASHES)],
@@ -173,9 +176,11 @@ def _channels(signals: Signals, fs: float | None) -> tuple[dict[str, Recording],
             raise InputError("fs must be given for an array, which does not know its rate.", "fs")
         else:
             rec = Recording(as_signal(signal), fs)
-        for name in rec.channels:
+        for name, row in zip(rec.channels, rec.data, strict=True):
             parts = [str(label), name] if len(rec.channels) > 1 else [str(label)]
-            channels[" ".join(filter(None, parts))] = rec.pick(name)
+            channels[" ".join(filter(None, parts))] = Recording(
+                row, rec.fs, name, rec.unit, source=rec.source
+            )
     if not channels:
         raise InputError("signals is empty: there is nothing to draw.", "signals")
     sources = dict.fromkeys(rec.source.rstrip(".") for rec in channels.values() if rec.source)

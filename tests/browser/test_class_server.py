@@ -13,7 +13,7 @@ import psutil
 import pytest
 import websocket
 
-from emglab._content import DASHBOARDS
+from emglab._core.content import DASHBOARDS
 from emglab.simulation import preset
 from tools.browser import Visit, serving_folder
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from emglab._content import README, lessons
+from emglab._core.content import README, lessons
 from tools.browser import Visit, free_port, running
 
 pytestmark = pytest.mark.browser

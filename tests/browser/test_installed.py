@@ -9,7 +9,7 @@ from urllib.request import urlopen
 import psutil
 import pytest
 
-from emglab._content import README, lessons
+from emglab._core.content import README, lessons
 from tools.browser import Visit, lab
 
 pytestmark = pytest.mark.browser
@@ -24,7 +24,7 @@ def test_the_lab_runs_from_a_wheel(browser, tmp_path, monkeypatch):
     python("-m", "pip", "install", "-q", "--no-deps", "--no-index", "-t", packages, wheel)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(packages))
-    assert str(packages) in python("-c", "from emglab._content import LESSONS; print(LESSONS)")
+    assert str(packages) in python("-c", "from emglab._core.content import LESSONS; print(LESSONS)")
 
     with lab(tmp_path / "work") as (address, token):
         assert len(list((tmp_path / "work").glob("*.ipynb"))) == len(lessons())

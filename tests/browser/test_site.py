@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from emglab._content import lessons
+from emglab._core.content import lessons
 from emglab.cli import main
 from tools.browser import Visit
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from emglab.ui._upload import DEFAULT_LIMIT_MB
+from emglab.ui._kit.upload import DEFAULT_LIMIT_MB
 
 pytestmark = pytest.mark.browser
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from emglab import InputError
-from emglab._content import find_lesson
+from emglab._core.content import find_lesson
 from emglab.cli import main
 from emglab.course._assignments import _read_roster, read_seeds
 from emglab.studies.toy import compare_with_noise

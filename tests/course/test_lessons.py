@@ -6,7 +6,7 @@ import nbformat
 import pytest
 from nbgrader.preprocessors import ClearHiddenTests, ClearSolutions
 
-from emglab._content import lessons
+from emglab._core.content import lessons
 from emglab._publish.execute import parameter_defaults
 from emglab.cli import main
 from emglab.course._student import CODE_STUB, student_version

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import emglab
-from emglab._content import DASHBOARDS, LESSONS, lessons
+from emglab._core.content import DASHBOARDS, LESSONS, lessons
 from emglab.course import check_answer
 from emglab.simulation import preset
 

@@ -16,6 +16,7 @@ FORMS = {  # channels, rate, unit
     "bursts": (1, 1000, "counts"),
     "ecg": (1, 1000, "counts"),
     "electrode_motion": (2, 360, "counts"),
+    "gait": (13, 1000, "V"),
 }
 
 

@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emglab
-from emglab.io import _decoding, _rows
-from emglab.io._bare_numbers import bare_numbers
+from emglab.io._text import decoding as _decoding
+from emglab.io._text import rows as _rows
+from emglab.io._text.bare_numbers import bare_numbers
 
 
 @pytest.mark.parametrize("form", ["%.6f", "%+.8E", "% .3e", "%d", "%.12g"])

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emglab import InputError, read
-from emglab.io import _clock, _decoding
+from emglab.io import _clock
+from emglab.io._text import decoding as _decoding
 from tests.io.layouts import EMG, LAYOUTS, rows
 
 nan = np.nan

@@ -85,7 +85,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 
 def test_a_file_from_a_newer_version(tmp_path):
     savemat(tmp_path / "a.mat", {"emglab_version": 99})
-    with pytest.raises(InputError, match="newer emglab"):
+    with pytest.raises(InputError, match="newer than this emglab"):
         read(tmp_path / "a.mat")
 
 

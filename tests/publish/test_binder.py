@@ -3,7 +3,7 @@ import json
 import pytest
 
 from emglab import InputError
-from emglab._content import README
+from emglab._core.content import README
 from emglab._publish.binder import badges
 from emglab._server.offline import EXTENSIONS
 

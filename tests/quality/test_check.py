@@ -10,7 +10,7 @@ from scipy import signal
 
 import emglab
 from emglab import InputError, Recording, datasets
-from emglab._threads import on_one_thread
+from emglab._core.threads import on_one_thread
 from emglab.quality.report import CAUSES, VERDICTS
 from emglab.signal.contaminants import contaminate
 from tests.quality.signals import emg, share, table, tone, troubled

@@ -8,8 +8,8 @@ import pytest
 from bs4 import BeautifulSoup
 
 import emglab
-from emglab.quality._map import HEIGHT_OF, LETTER_OF, RANKED, VerdictMap, letters, short_name
-from emglab.quality._page import as_html
+from emglab.quality._render.map import HEIGHT_OF, LETTER_OF, RANKED, VerdictMap, letters, short_name
+from emglab.quality._render.page import as_html
 from emglab.quality.report import CAUSES
 
 FS = 1000

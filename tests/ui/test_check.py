@@ -9,8 +9,8 @@ from bs4 import BeautifulSoup
 
 import emglab
 from emglab.simulation import preset
-from emglab.ui._check_samples import FAULTS, sample
 from emglab.ui.check import CheckPanel
+from emglab.ui.check._samples import FAULTS, sample
 
 FS = 1000
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from emglab._content import DASHBOARDS
+from emglab._core.content import DASHBOARDS
 from tools.panels import NAMES, open_panel
 
 

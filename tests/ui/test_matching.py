@@ -6,8 +6,8 @@ import pytest
 
 from emglab import match, simulate
 from emglab.simulation import Settings, preset
-from emglab.ui import matching as page
 from emglab.ui.matching import MatchingPanel
+from emglab.ui.matching import _panel as page
 from emglab.ui.simulator import SimulatorPanel
 
 REC = simulate(preset("matching", fs=1000), seconds=8, seed=4)

@@ -5,8 +5,8 @@ import pytest
 
 from emglab import InputError, Recording
 from emglab.ui import explore, plot_signal, plot_spectrum
-from emglab.ui._header import from_link, to_link
-from emglab.ui._plots import Trace, extremes, figure
+from emglab.ui._kit.header import from_link, to_link
+from emglab.ui._kit.plots import Trace, extremes, figure
 
 
 def line(slope=2, shape="up"):

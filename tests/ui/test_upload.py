@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from emglab import InputError
-from emglab.ui._panel import Panel
-from emglab.ui._upload import RecordingUpload, Upload, upload_limit_mb
+from emglab.ui._kit.panel import Panel
+from emglab.ui._kit.upload import RecordingUpload, Upload, upload_limit_mb
 
 TIMED = b"time (s),EMG (mV)\n0,1\n0.001,-2\n0.002,3\n"
 HEADER = b"rec 1 500 3\nrec.dat 16 100/mV 16 0 0 0 0 EMG\n"

@@ -1,5 +1,7 @@
 """The test bench that every study shares: spoil the segments, fit without each subject, score."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -10,9 +12,16 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 
 from emglab import datasets
-from emglab._validate import FloatArray, Seed, check_choice, check_integer, check_number, make_rng
+from emglab._core.validate import (
+    FloatArray,
+    Seed,
+    check_choice,
+    check_integer,
+    check_number,
+    make_rng,
+)
 from emglab.datasets import Cohort
-from emglab.datasets._cohort import usable_cohort
+from emglab.datasets._internal import usable_cohort
 from emglab.errors import InputError
 from emglab.signal.contaminants import CONTAMINANTS, contaminate
 from emglab.signal.features import feature_values

@@ -1,11 +1,13 @@
 """Not only whether a segment is spoilt, but by what."""
 
+from __future__ import annotations
+
 from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
 
-from emglab._validate import FloatArray, Seed, check_choice, check_number
+from emglab._core.validate import FloatArray, Seed, check_choice, check_number
 from emglab.datasets import Cohort
 from emglab.quality import checks
 from emglab.quality.feature_errors import ErrorBoundary

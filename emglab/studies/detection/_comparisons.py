@@ -1,5 +1,7 @@
 """Side by side: configurations, detectors and baselines."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from itertools import product
 from types import MappingProxyType
@@ -8,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emglab._validate import FloatArray, Seed, check_integer, check_number, make_rng
+from emglab._core.validate import FloatArray, Seed, check_integer, check_number, make_rng
 from emglab.datasets import Cohort
 from emglab.quality.feature_errors import ErrorBoundary
 from emglab.quality.panda import Panda

@@ -1,5 +1,7 @@
 """How often one detector is wrong: rates, sensitivity against level, and the ROC."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import Any
@@ -7,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emglab._validate import Seed, check_number
+from emglab._core.validate import Seed, check_number
 from emglab.datasets import Cohort
 from emglab.quality.panda import Panda
 from emglab.signal.contaminants import CONTAMINANTS

@@ -1,5 +1,7 @@
 """From flagged segments to rates with confidence intervals."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -7,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri, stdtrit
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 
 ALL = "all"
 

@@ -1,11 +1,13 @@
 """The error between two spectra, and how large it is between two signals of the same muscle."""
 
+from __future__ import annotations
+
 import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from emglab._validate import FloatArray, check_number
+from emglab._core.validate import FloatArray, check_number
 from emglab.errors import InputError
 from emglab.signal.spectra import welch
 from emglab.simulation import preset, simulate

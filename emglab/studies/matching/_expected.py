@@ -1,16 +1,18 @@
 """The spectrum that simulated signals scatter about, worked out without making one."""
 
+from __future__ import annotations
+
 import functools
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._threads import on_one_thread
-from emglab._validate import FloatArray, as_channel
+from emglab._core.threads import on_one_thread
+from emglab._core.validate import FloatArray, as_channel
 from emglab.errors import InputError
 from emglab.simulation import Muscle, Settings, compute_muaps
-from emglab.simulation._settings import as_settings
+from emglab.simulation._internal import as_settings
 
 # A few well-placed units and fibres stand for a random muscle many times their number.
 _UNITS, _FIBRES = 12, 96

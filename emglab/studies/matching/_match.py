@@ -1,5 +1,7 @@
 """The search for simulator settings that reproduce a recording."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -7,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from emglab._validate import FloatArray, Seed, make_rng
+from emglab._core.validate import FloatArray, Seed, make_rng
 from emglab.errors import InputError
 from emglab.recording import Recording
 from emglab.studies.matching import _optimisers

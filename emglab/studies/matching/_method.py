@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from emglab._validate import as_floats, check_choice, check_integer, check_number
+from emglab._core.validate import as_floats, check_choice, check_integer, check_number
 from emglab.errors import InputError
 from emglab.signal.features import FEATURE_SETS
 from emglab.studies.matching._model import Bands

@@ -1,10 +1,12 @@
 """From genes to what an amplifier would record: its expected spectrum, or a random signal."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.simulation import Simulation
 from emglab.studies.matching._expected import expected_spectrum
 from emglab.studies.matching._space import Genes, Space

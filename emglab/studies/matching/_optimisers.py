@@ -1,10 +1,12 @@
 """Two ways to breed a population. Each runs until `score` raises an exception to stop it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.studies.matching._method import Method
 
 # Takes chromosomes, (individuals, genes), and gives each one's misfit: its error over the bound.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from emglab import datasets
-from emglab._validate import check_integer, check_number
+from emglab._core.validate import check_integer, check_number
 from emglab.recording import Recording
 
 _GRID_START_S = 10.0

@@ -1,12 +1,14 @@
 """What a search has found."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from emglab._validate import FloatArray, Seed, check_integer, check_number, make_rng
+from emglab._core.validate import FloatArray, Seed, check_integer, check_number, make_rng
 from emglab.errors import InputError
 from emglab.recording import Recording
 from emglab.simulation import Settings
@@ -78,22 +80,22 @@ class Match:
         self.evaluations = int(self._history[-1]["evaluations"])
 
     @property
-    def solutions(self) -> "pd.DataFrame":
+    def solutions(self) -> pd.DataFrame:
         """One row per solution: its genes, gain, muscle seed and errors. It may be empty."""
         return self._table(self._solutions)
 
     @property
-    def best(self) -> "pd.Series":
+    def best(self) -> pd.Series:
         """The first solution's row, or the best candidate's if there is no solution."""
         return self._table(self._candidates[:1]).iloc[0]
 
     @property
-    def history(self) -> "pd.DataFrame":
+    def history(self) -> pd.DataFrame:
         """One row per generation. A misfit is an error over its bound, so up to 1 passes."""
         return _frame(self._history)
 
     @property
-    def population(self) -> "pd.DataFrame":
+    def population(self) -> pd.DataFrame:
         """The genes and the misfit of each individual in the last generation."""
         return _frame(self._population)
 
@@ -178,7 +180,7 @@ class Match:
         last = len(self._candidates) - 1
         return self._candidates[check_integer("solution", solution, at_least=0, at_most=last)]
 
-    def _table(self, candidates: list[Candidate]) -> "pd.DataFrame":
+    def _table(self, candidates: list[Candidate]) -> pd.DataFrame:
         names = [*self.method.search_space.names, *_SCORES]
         table = _frame([candidate.row() for candidate in candidates], names).astype(float)
         counts = [name for name in ("fibres", "units", "seed", "generation") if name in names]
@@ -187,7 +189,7 @@ class Match:
         return table.astype(dict.fromkeys(counts, int)).drop(columns=unused)
 
 
-def _frame(data: Any, columns: list[str] | None = None) -> "pd.DataFrame":
+def _frame(data: Any, columns: list[str] | None = None) -> pd.DataFrame:
     import pandas as pd
 
     return pd.DataFrame(data, columns=columns)

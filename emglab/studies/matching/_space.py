@@ -1,5 +1,7 @@
 """What the search may vary: the genes, and the muscle and amplifier that their values describe."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +10,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import FloatArray, check_choice, check_number
+from emglab._core.validate import FloatArray, check_choice, check_number
 from emglab.errors import InputError
 from emglab.simulation import Settings, preset
 

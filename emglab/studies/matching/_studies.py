@@ -1,5 +1,7 @@
 """Raghu's (2017) studies of matching, and measures of what each extension buys."""
 
+from __future__ import annotations
+
 import functools
 import time
 from collections.abc import Iterable, Mapping
@@ -7,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from emglab._validate import Seed, make_rng
+from emglab._core.validate import Seed, make_rng
 from emglab.errors import InputError
 from emglab.recording import Recording
 from emglab.simulation import Settings, simulate
@@ -40,7 +42,7 @@ def validate(
     *,
     solution: int | None = None,
     seed: Seed = 0,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Return, for each feature, how many simulated seconds lie within the recording's mean ± 3 SD.
 
     Every solution gives one fresh signal, or only the one asked for; where there is none, the best
@@ -83,7 +85,7 @@ def compare_methods(
     jobs: int | None = None,
     scheduler: str | None = None,
     **changes: Any,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Match each recording by each method, and return what that found and cost, a row each.
 
     `error_ratio` is the best candidate's error over the threshold. `fresh_percent` of the
@@ -112,7 +114,7 @@ def compare_optimisers(
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Return the lowest misfit that each optimiser reaches by judging equally many candidates.
 
     Beside the genetic algorithm and SciPy's differential evolution stands "chance": candidates
@@ -137,7 +139,7 @@ def compare_bands(
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Return `validate` for each recording, matched on the "reduced" band and the "full" one.
 
     The full band is all of 0 to 150 Hz, motion and mains included.
@@ -147,7 +149,7 @@ def compare_bands(
     return sweep(run, grid, jobs=jobs, scheduler=scheduler)
 
 
-def band_differences(bands: "pd.DataFrame") -> "pd.DataFrame":
+def band_differences(bands: pd.DataFrame) -> pd.DataFrame:
     """Test, from the table of `compare_bands`, whether the band changes each simulated feature.
 
     The difference is full less reduced, in % of the recording's mean. `p` is from a paired t-test
@@ -162,7 +164,7 @@ def band_differences(bands: "pd.DataFrame") -> "pd.DataFrame":
         raise InputError("bands must hold at least 2 recordings for a paired test.", "bands")
     differences = (paired["full"] - paired["reduced"]).groupby("feature")
 
-    def p_value(each: "pd.Series") -> float:
+    def p_value(each: pd.Series) -> float:
         # Clean recordings can give the very same solutions on both bands.
         return float(ttest_1samp(each, 0).pvalue) if each.any() else 1.0
 
@@ -176,7 +178,7 @@ def recovery(
     solutions: int = 100,
     seed: Seed = 0,
     **changes: Any,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Match 5 s of a known simulation, and return its genes beside those of the solutions.
 
     The reference is by default the space's base, which in the published space is Raghu's.
@@ -245,6 +247,6 @@ def _lowest_misfit(
 
 def _validate_band(
     recordings: Recordings, method: Method, seed: int, recording: str, band: str
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     result = match(recordings[recording], method, seed=seed, **_BANDS[band])
     return validate(result, seed=seed).assign(solutions=result.found)

@@ -1,14 +1,17 @@
 """The recording to be matched, reduced to what candidates are compared with."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.errors import InputError
-from emglab.recording import Recording, _check_recording
+from emglab.recording import Recording
+from emglab.recording._internal import check_recording
 from emglab.signal.features import feature_values
 from emglab.signal.spectra import welch
 from emglab.studies.matching._error import LONGEST_S, counted_bins, spectral_error, thresholds
@@ -153,7 +156,7 @@ def _without_gaps(signal: FloatArray, length: int) -> FloatArray:
 
 
 def _check_matchable(recording: Recording, method: Method) -> None:
-    _check_recording(recording)
+    check_recording(recording)
     if len(recording.channels) > 1:
         raise InputError(
             f"recording must have one channel, and has {len(recording.channels)}: "

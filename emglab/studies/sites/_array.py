@@ -1,15 +1,17 @@
 """The innervation zone and the tendons, from how action potentials travel along an array."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from emglab._validate import FloatArray, check_number, warn_of_gaps
+from emglab._core.validate import FloatArray, check_number, warn_of_gaps
 from emglab.errors import InputError
 from emglab.recording import Recording
-from emglab.signal._rows import centred, mean_square, ratio
+from emglab.signal._internal import centred, mean_square, ratio
 from emglab.signal.velocity import cross_correlation, peak_delay
 from emglab.studies.sites._indices import check_contraction
 
@@ -56,7 +58,7 @@ class ArrayMap:
         speeds = np.abs(self.velocities_m_s[self.propagating & good[:-1] & good[1:]])
         return float(np.median(speeds)) if len(speeds) else np.nan
 
-    def channel_table(self) -> "pd.DataFrame":
+    def channel_table(self) -> pd.DataFrame:
         """Return `channel`, `position_mm` and `label`, one row for each channel."""
         import pandas as pd
 
@@ -64,7 +66,7 @@ class ArrayMap:
             {"channel": self.channels, "position_mm": self.positions_mm, "label": self.labels}
         )
 
-    def pair_table(self) -> "pd.DataFrame":
+    def pair_table(self) -> pd.DataFrame:
         """Return the evidence, one row for each pair of neighbouring channels."""
         import pandas as pd
 

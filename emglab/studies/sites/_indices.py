@@ -1,13 +1,16 @@
 """Shi's five indices, which judge an electrode site from one channel alone."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from emglab._validate import FloatArray, warn_of_gaps
+from emglab._core.validate import FloatArray, warn_of_gaps
 from emglab.errors import InputError
-from emglab.recording import Recording, _check_recording
-from emglab.signal._rows import centred
+from emglab.recording import Recording
+from emglab.recording._internal import check_recording
+from emglab.signal._internal import centred
 from emglab.signal.spectra import mean_frequency, welch
 
 if TYPE_CHECKING:
@@ -23,7 +26,7 @@ _PEAK_REACH_S = 0.01
 PEAK_TIMES_S = np.linspace(-_PEAK_REACH_S, _PEAK_REACH_S, 61)
 
 
-def site_indices(rec: Recording) -> "pd.DataFrame":
+def site_indices(rec: Recording) -> pd.DataFrame:
     """Return Shi's five indices for each channel of a strong, steady contraction of about 3 s.
 
     The columns are `channel`, `mf_hz`, `nbw`, `kur`, `bpr` and `aanap`; docs/sites.md defines
@@ -44,7 +47,7 @@ def site_indices(rec: Recording) -> "pd.DataFrame":
 
 def check_contraction(rec: Recording, shortest_s: float) -> None:
     """Refuse what is no recording, or too short or too coarse to show an action potential."""
-    _check_recording(rec, "rec")
+    check_recording(rec, "rec")
     if rec.fs <= 2 * SPLIT_HZ:
         raise InputError(f"rec must be sampled above {2 * SPLIT_HZ:g} Hz; got {rec.fs:g}.", "rec")
     if rec.data.shape[1] < round(shortest_s * rec.fs):

@@ -1,12 +1,14 @@
 """What one pair of electrodes records at each place as it slides along a strip."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 
-from emglab._validate import FloatArray
+from emglab._core.validate import FloatArray
 from emglab.recording import Recording
-from emglab.signal._rows import centred
+from emglab.signal._internal import centred
 from emglab.signal.velocity import cross_correlation, peak_delay
 from emglab.studies.sites._array import GOOD, TENDON, UNCLEAR, ZONE, ArrayMap
 from emglab.studies.sites._indices import INDICES, channel_indices, spectrum_shares

@@ -1,12 +1,15 @@
 """A row of electrodes along a muscle, simulated or real, from which pairs and arrays are formed."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 
-from emglab._validate import FloatArray, Seed, check_number, make_rng
+from emglab._core.validate import FloatArray, Seed, check_number, make_rng
 from emglab.errors import InputError
-from emglab.recording import Recording, _check_recording
+from emglab.recording import Recording
+from emglab.recording._internal import check_recording
 from emglab.studies.sites._array import ArrayMap, map_array
 
 _PITCH_MM = 5.0
@@ -32,7 +35,7 @@ class Strip:
     ends_mm: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        _check_recording(self.monopolar, "monopolar")
+        check_recording(self.monopolar, "monopolar")
 
     def pairs(self, spacing_mm: float) -> tuple[FloatArray, Recording]:
         """Return the middle and the signal of every pair of electrodes that are this far apart."""

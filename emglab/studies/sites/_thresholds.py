@@ -1,5 +1,7 @@
 """Thresholds on the five indices: fitting them, and scoring them against labelled channels."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
@@ -7,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from emglab._validate import FloatArray, as_floats, check_choice, check_number
+from emglab._core.validate import FloatArray, as_floats, check_choice, check_number
 from emglab.errors import InputError
 from emglab.studies.sites._array import GOOD, TENDON, ZONE
 from emglab.studies.sites._indices import INDICES
@@ -24,7 +26,7 @@ PUBLISHED_ACCURACY_PCT = {"mf_hz": 75.7, "nbw": 72.9, "kur": 74.3, "bpr": 77.1, 
 GOOD_SIDE = {"mf_hz": -1, "nbw": -1, "kur": 1, "bpr": -1, "aanap": 1}
 
 
-def published_sites() -> "pd.DataFrame":
+def published_sites() -> pd.DataFrame:
     """Return the indices of Shi 2018 (Tables 3-1 to 3-6): 10 subjects × 7 biceps channels.
 
     `label` is the consensus of that thesis's three experts.
@@ -34,7 +36,7 @@ def published_sites() -> "pd.DataFrame":
     return pd.read_csv(Path(__file__).parents[1] / "published" / "shi2018_electrode_sites.csv")
 
 
-def fit_thresholds(table: "pd.DataFrame") -> dict[str, float]:
+def fit_thresholds(table: pd.DataFrame) -> dict[str, float]:
     """Return, for each index in the table, the threshold that calls most of its rows right.
 
     `table` has a `label` column of "good", "innervation_zone" and "tendon", and any of the
@@ -49,8 +51,8 @@ def fit_thresholds(table: "pd.DataFrame") -> dict[str, float]:
 
 
 def score_thresholds(
-    table: "pd.DataFrame", thresholds: Mapping[str, float] = PUBLISHED_THRESHOLDS
-) -> "pd.DataFrame":
+    table: pd.DataFrame, thresholds: Mapping[str, float] = PUBLISHED_THRESHOLDS
+) -> pd.DataFrame:
     """Return how well each threshold sorts a labelled table, one row for each index.
 
     The columns are `feature`, `threshold`, `accuracy_pct`, `wrong_among_good_pct` (bad sites among
@@ -79,7 +81,7 @@ def score_thresholds(
     return pd.DataFrame(rows)
 
 
-def leave_one_subject_out(table: "pd.DataFrame") -> "pd.DataFrame":
+def leave_one_subject_out(table: pd.DataFrame) -> pd.DataFrame:
     """Score each index when every subject is judged by a threshold fitted on the others.
 
     `table` needs a `subject` column too. The result has the percentages of `score_thresholds`,
@@ -142,7 +144,7 @@ def _silhouette(values: FloatArray, good: np.ndarray) -> float:
     return float(silhouette_samples(values[:, None], good)[good].mean())
 
 
-def _read(table: "pd.DataFrame") -> tuple[np.ndarray, dict[str, FloatArray]]:
+def _read(table: pd.DataFrame) -> tuple[np.ndarray, dict[str, FloatArray]]:
     """Return a table's labels, and the indices that it holds."""
     present = list(getattr(table, "columns", []))
     names = [name for name in INDICES if name in present]

@@ -1,11 +1,13 @@
 """From a feature's scatter to the change that can be told from it."""
 
+from __future__ import annotations
+
 import math
 from statistics import NormalDist
 
 from numpy.typing import ArrayLike
 
-from emglab._validate import as_floats, check_number
+from emglab._core.validate import as_floats, check_number
 from emglab.errors import InputError
 from emglab.studies._scatter import count_mean_sd, percent_of
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from emglab import datasets
-from emglab._validate import check_choice, check_integer
+from emglab._core.validate import check_choice, check_integer
 from emglab.recording import Recording
 from emglab.signal.features import feature_values
 from emglab.studies._scatter import listed

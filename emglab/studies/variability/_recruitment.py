@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from emglab._validate import check_choice, check_integer, check_number
+from emglab._core.validate import check_choice, check_integer, check_number
 from emglab.simulation import Effort, Settings, Simulation, preset
 from emglab.studies._scatter import as_numbers, listed, scatter, values_by_segment
 from emglab.studies.sweep import sweep

@@ -1,10 +1,12 @@
 """How much features vary from one segment of a steady signal to the next."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from emglab._validate import Seed, check_integer
+from emglab._core.validate import Seed, check_integer
 from emglab.recording import Recording
 from emglab.simulation import Settings, Simulation
 from emglab.studies._scatter import as_numbers, listed, scatter, values_by_segment
@@ -28,7 +30,7 @@ def feature_variability(
     segment_s: float | Iterable[float] = 1.0,
     channel: str | int | None = None,
     **feature_settings: Any,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Return how much each feature varies across the segments of one steady contraction.
 
     Crop the recording to that contraction first. Segments with gaps are left out.
@@ -78,7 +80,7 @@ def baseline_variability(
     jobs: int | None = None,
     scheduler: str | None = None,
     **feature_settings: Any,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Return `feature_variability` for a simulated muscle in which nothing changes.
 
     Each length gets the same number of `segments`, from the start of the same signal. The
@@ -95,7 +97,7 @@ def baseline_variability(
 
 def _one_length(
     muscle: Simulation, features: list[str], count: int, settings: dict[str, Any], segment_s: float
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     fs = muscle.settings.fs
     recording = muscle.replace(seconds=count * max(round(segment_s * fs), 1) / fs).recording
     return feature_variability(recording, features, segment_s=segment_s, **settings)

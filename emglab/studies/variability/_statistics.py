@@ -1,5 +1,7 @@
 """Comparing the variability of protocols across records."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections.abc import Iterable
@@ -9,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._validate import as_floats, check_choice
+from emglab._core.validate import as_floats, check_choice
 from emglab.errors import InputError
 from emglab.studies._scatter import check_columns, listed
 from emglab.studies.variability._change import excess_cov
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def published_variability() -> "pd.DataFrame":
+def published_variability() -> pd.DataFrame:
     """Return the per-record values of Shi 2018 (Appendix A), as printed: 11 subjects' biceps.
 
     There is a row for each `protocol` ("baseline", "within", "between"), `subject`,
@@ -49,7 +51,7 @@ def published_variability() -> "pd.DataFrame":
     return pd.concat(parts).dropna(subset="mean").reset_index(drop=True)
 
 
-def summarise_protocols(table: "pd.DataFrame") -> "pd.DataFrame":
+def summarise_protocols(table: pd.DataFrame) -> pd.DataFrame:
     """Return each feature's and protocol's mean CoV over the records, and its excess.
 
     The columns are `feature`, `protocol`, `records`, `cov_percent`, `cov_sd_percent` (between
@@ -69,7 +71,7 @@ def summarise_protocols(table: "pd.DataFrame") -> "pd.DataFrame":
     return summary.reset_index()
 
 
-def anova(table: "pd.DataFrame", factors: Iterable[str] | None = None) -> "pd.DataFrame":
+def anova(table: pd.DataFrame, factors: Iterable[str] | None = None) -> pd.DataFrame:
     """Test which factors bear on each feature's CoV: main effects, type II sums of squares.
 
     Args:
@@ -107,7 +109,7 @@ def anova(table: "pd.DataFrame", factors: Iterable[str] | None = None) -> "pd.Da
     return pd.DataFrame(rows, columns=["feature", "factor", "df", "residual_df", "f", "p"])
 
 
-def post_hoc(table: "pd.DataFrame", record: Iterable[str] | None = None) -> "pd.DataFrame":
+def post_hoc(table: pd.DataFrame, record: Iterable[str] | None = None) -> pd.DataFrame:
     """Compare each pair of protocols by a paired t-test, with Bonferroni's correction.
 
     Args:

@@ -1,13 +1,16 @@
 """How much a feature varies by chance alone, worked out from the signal's spectrum."""
 
+from __future__ import annotations
+
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from emglab._validate import FloatArray, check_choice, check_number, warn_of_gaps
+from emglab._core.validate import FloatArray, check_choice, check_number, warn_of_gaps
 from emglab.errors import InputError
-from emglab.recording import Recording, _check_recording
+from emglab.recording import Recording
+from emglab.recording._internal import check_recording
 from emglab.signal.spectra import periodogram
 
 FEATURES_WITH_THEORY = ("mav", "rms", "wl", "mf")
@@ -67,7 +70,7 @@ def theoretical_cov(
 
 def mean_spectrum(recording: Recording, channel: str | int | None) -> Spectrum:
     """Average the periodograms of short windows, leaving out those with gaps."""
-    count = _check_recording(recording).data.shape[1]
+    count = check_recording(recording).data.shape[1]
     if count < _FEWEST_SAMPLES:
         raise InputError(
             f"recording has {count} samples and needs at least {_FEWEST_SAMPLES}.", "recording"

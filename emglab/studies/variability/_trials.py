@@ -1,5 +1,7 @@
 """Variability within and between repeated trials of one steady contraction."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from emglab._validate import FloatArray, Seed, check_number, warn_of_gaps
+from emglab._core.validate import FloatArray, Seed, check_number, warn_of_gaps
 from emglab.errors import InputError
-from emglab.recording import Recording, _check_recording
-from emglab.signal._rows import centred
+from emglab.recording import Recording
+from emglab.recording._internal import check_recording
+from emglab.signal._internal import centred
 from emglab.studies._scatter import (
     count_mean_sd,
     listed,
@@ -34,7 +37,7 @@ def trial_variability(
     segment_s: float = 1.0,
     baseline: Recording | None = None,
     **feature_settings: Any,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Return each feature's CoV at baseline, within a trial and between trials.
 
     "within" is across the segments of each trial, pooled over the trials as a root mean square.
@@ -105,7 +108,7 @@ def trial_icc(
     *,
     segment_s: float = 1.0,
     kind: str = "agreement",
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Return the `icc` of each `feature` and `protocol`, from each subject's list of trials.
 
     "within" compares the segments of a trial, and is the mean over the trials. "between"
@@ -201,7 +204,7 @@ def fatigue_check(trials: Trials, *, segment_s: float = 1.0) -> FatigueCheck:
 
 
 def _as_trials(trials: Trials, name: str = "trials") -> list[Recording]:
-    given = [_check_recording(trial, name) for trial in listed(trials) or [trials]]
+    given = [check_recording(trial, name) for trial in listed(trials) or [trials]]
     for trial in given:
         if (len(trial.data), trial.fs, trial.unit) != (1, given[0].fs, given[0].unit):
             raise InputError(

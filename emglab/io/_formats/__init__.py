@@ -1,0 +1,1 @@
+"""A module for each file format. Each has `scan(source)`, or serves those that do."""

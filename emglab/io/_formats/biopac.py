@@ -1,0 +1,54 @@
+"""BIOPAC AcqKnowledge and Student Lab files (.acq)."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bioread.reader import Reader
+
+from emglab._core.units import standard_unit
+from emglab.io._clock import joined_note
+from emglab.io._columns import column
+from emglab.io._contents import Contents
+from emglab.io._source import Source
+
+
+def scan(source: Source) -> Contents:
+    with _quietly():
+        _check_sizes(Reader.read_headers(source.rewound()), source)
+        data = Reader.read(source.rewound()).datafile
+    signals = [
+        column(one.name, one.data, standard_unit(one.units), float(f"{one.samples_per_second:.9g}"))
+        for one in data.channels
+    ]
+    markers = data.event_markers or []
+    starts = [marker.sample_index for marker in markers if marker.type_code == "apnd"]
+    joins_s = [start / data.samples_per_second for start in starts if start > 0]
+    return Contents("BIOPAC AcqKnowledge", signals, joined_note(joins_s))
+
+
+def _check_sizes(reader: Reader, source: Source) -> None:
+    if reader.datafile is None:
+        raise source.damaged("its header is cut off or is not AcqKnowledge's")
+    sizes = [one.point_count * one.sample_size for one in reader.datafile.channels]
+    source.claim(sum(map(abs, sizes)))
+    if not reader.is_compressed:
+        source.require(reader.data_start_offset + sum(sizes))
+        return
+    for header, size in zip(reader.channel_compression_headers, sizes, strict=True):
+        source.require(header.compressed_data_offset + header.compressed_data_len)
+        source.claim(max(0, header.uncompressed_data_len - size))
+        packed = source.bytes_at(header.compressed_data_offset, header.compressed_data_len)
+        source.inflate(packed, header.uncompressed_data_len)  # bioread would not stop at that size
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """bioread prints its complaints about a broken file, which we put in one sentence."""
+    logger = logging.getLogger("bioread")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

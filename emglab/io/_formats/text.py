@@ -1,0 +1,64 @@
+"""Text files: parse the table, then see whose layout it has."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+from emglab.errors import InputError
+from emglab.io._contents import Contents
+from emglab.io._formats.devices import LAYOUTS
+from emglab.io._formats.plain import plain
+from emglab.io._source import Source
+from emglab.io._text import decoding as _decoding
+from emglab.io._text.table import read_table
+
+_VICON_SECTION = re.compile(
+    r'^[,;\t]*"?(Devices|Trajectories|Model Outputs|Joints|Segments|Events|Gait Cycle Parameters)"?'
+    r'[,;\t "]*\n',
+    re.MULTILINE | re.IGNORECASE,
+)
+
+
+def scan(source: Source) -> Contents:
+    encoding = _decoding.encoding_of(source.bytes_at(0, 200_000))
+    contents = scan_blocks(_decoding.blocks(source, encoding), source)
+    names = "".join(signal.name for signal in contents.signals)
+    if encoding == _decoding.WINDOWS and not names.isascii():
+        note = "The text is not UTF-8: names were read as Western European, and may look wrong."
+        return replace(contents, notes=[*contents.notes, note])
+    return contents
+
+
+def scan_blocks(blocks: Iterator[str], source: Source) -> Contents:
+    """Read a table from blocks of whole lines."""
+    first = next(blocks, "")
+    if not first.strip():
+        raise InputError(f"{source.name} is empty but for white space.")
+    blocks, skipped = chain([first], blocks), list[str]()
+    if _VICON_SECTION.search(first[:2000]) and re.search("(?i)sub frame", first):
+        blocks = _devices_section(blocks, skipped, source)
+    table = read_table(blocks, source)
+    if skipped:
+        table.notes.append(f"Left out: the section(s) {', '.join(dict.fromkeys(skipped))}.")
+    return next(filter(None, (layout(table) for layout in LAYOUTS)), None) or plain(table)
+
+
+def _devices_section(blocks: Iterator[str], skipped: list[str], source: Source) -> Iterator[str]:
+    """Yield the section of a Vicon export that has the analogue channels, and list the others."""
+    inside = seen = False
+    held = ""
+    for block in blocks:
+        before, *titled = _VICON_SECTION.split(block)
+        held += before if inside else ""
+        for title, text in zip(titled[::2], titled[1::2], strict=True):
+            inside = title.lower() == "devices" and not seen
+            seen = seen or inside
+            held += text if inside else ""
+            skipped += [] if inside else [title]
+        if len(held) > 100_000:  # the first block must hold the whole header
+            yield held
+            held = ""
+    if not seen:
+        raise InputError(f"{source.name} is a Vicon export without Devices, so it has no EMG.")
+    yield held

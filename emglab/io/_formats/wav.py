@@ -1,0 +1,73 @@
+"""WAV sound files, as from a SpikerBox, a sound card or `emglab.io.write`."""
+
+import io
+import json
+import warnings
+from typing import Any, Literal
+
+import numpy as np
+from scipy.io import wavfile
+
+from emglab._core.versioned import check_version
+from emglab.errors import InputError
+from emglab.io._contents import Contents
+from emglab.io._signal import EMG, Signal
+from emglab.io._source import Source
+from emglab.io._write import VERSION, WAV_LIST_TYPE, origin_note
+
+
+def scan(source: Source) -> Contents:
+    facts = _look_through_chunks(source)
+    with warnings.catch_warnings(action="ignore"):  # about chunks that it passes over
+        try:
+            fs, samples = wavfile.read(io.BytesIO(source.rewound().read()))
+        except ValueError as error:
+            if "Unknown wave file format" not in str(error):
+                raise
+            raise InputError(f"{source.name} is compressed sound: export it as PCM WAV.") from None
+    rows = np.atleast_2d(samples.T)
+    if "version" in facts:
+        return _as_written(rows, facts, source)
+    if rows.dtype == np.uint8:
+        rows = rows.astype(np.int16) - 128
+    elif rows.dtype.kind == "i":  # SciPy pads 24 bits to 32
+        rows = rows >> max(0, 8 * rows.itemsize - facts["bits"])
+    unit = "" if rows.dtype.kind == "f" else "counts"
+    return Contents("WAV", [Signal(f"ch{at}", row, float(fs), unit) for at, row in enumerate(rows)])
+
+
+def _look_through_chunks(source: Source) -> dict[str, Any]:
+    """Check that the samples are all there, and return the bit depth and what `write` added."""
+    kind = source.bytes_at(0, 4)
+    order: Literal["big", "little"] = "big" if kind == b"RIFX" else "little"
+    facts, offset, has_samples = {}, 12, False
+    for _ in range(1000):
+        head = source.bytes_at(offset, 36)
+        name, size = head[:4], int.from_bytes(head[4:8], order)
+        if len(head) < 8:
+            break
+        if name == b"fmt ":
+            facts["bits"] = -(-int.from_bytes(head[22:24], order) // 8) * 8
+        elif name == b"data":
+            size = int.from_bytes(source.bytes_at(28, 8), order) if kind == b"RF64" else size
+            source.require(offset + 8 + size)
+            has_samples = size > 0
+        elif name == b"LIST" and head[8:12] == WAV_LIST_TYPE:
+            facts |= json.loads(source.bytes_at(offset + 20, size - 12))
+        offset += 8 + size + size % 2
+    if not has_samples:
+        raise InputError(f"{source.name} has no samples: it is cut off, or was never finished.")
+    if source.bytes_at(20, 1) == b"\3" and kind == b"RIFF":  # ours has its scale at the end
+        source.require(int.from_bytes(source.bytes_at(4, 4), order))
+    return facts
+
+
+def _as_written(rows: np.ndarray, facts: dict[str, Any], source: Source) -> Contents:
+    check_version(facts["version"], "recording", VERSION, source.name)
+    signals = []
+    for name, row, gaps in zip(facts["channels"], rows, facts["gaps"], strict=True):
+        samples = row.astype(float) * float(facts["scale"])
+        for start, stop in gaps:
+            samples[start:stop] = np.nan
+        signals.append(Signal(str(name), samples, float(facts["fs"]), str(facts["unit"]), EMG))
+    return Contents("WAV", signals, origin_note(str(facts["source"])))

@@ -1,0 +1,89 @@
+"""The variables that particular programs put in a MATLAB file, of whichever version."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from emglab._core.units import VOLTS_PER, standard_unit
+from emglab._core.versioned import check_version
+from emglab.errors import InputError
+from emglab.io._clock import joined_note
+from emglab.io._columns import column
+from emglab.io._contents import Contents
+from emglab.io._formats.variables import UNREADABLE, from_variables, numbers, texts
+from emglab.io._signal import EMG, UNKNOWN, Signal
+from emglab.io._source import Source
+from emglab.io._write import VERSION, origin_note
+
+
+def from_workspace(variables: dict[str, Any], source: Source) -> Contents:
+    if "emglab_version" in variables:
+        return _emglab(variables, source)
+    if {"data", "datastart", "dataend", "samplerate"} <= {*variables}:
+        return _labchart(variables, source)
+    if {"Data", "Description", "SamplingFrequency"} <= {*variables}:
+        return _ot_bioelettronica(variables)
+    contents = from_variables("BIOPAC MAT" if "isi" in variables else "MATLAB", variables)
+    if not any(v is UNREADABLE or "Opaque" in type(v).__name__ for v in variables.values()):
+        return contents
+    advice = "which only MATLAB can read: save plain arrays, or use writetable"
+    if not contents.measured:
+        raise InputError(f"{source.name} holds a table or another object, {advice}.")
+    return replace(contents, notes=[*contents.notes, f"Left out: an object, {advice}."])
+
+
+def _emglab(variables: dict[str, Any], source: Source) -> Contents:
+    check_version(numbers(variables["emglab_version"]).item(), "recording", VERSION, source.name)
+    names, unit = texts(variables["channels"]) or [""], "".join(texts(variables["unit"]))
+    rows, fs = np.reshape(variables["data"], (-1, len(names))).T, numbers(variables["fs"]).item()
+    signals = [Signal(name, row, fs, unit, EMG) for name, row in zip(names, rows, strict=True)]
+    return Contents("MATLAB", signals, origin_note("".join(texts(variables["source"]))))
+
+
+def _ot_bioelettronica(variables: dict[str, Any]) -> Contents:
+    """Electrodes are in µV or mV. The firing of decomposed units and the force are beside them."""
+    wanted = {key: variables[key] for key in ("Data", "Description", "SamplingFrequency")}
+    while isinstance(wanted["Data"], list) and len(wanted["Data"]) == 1:
+        wanted["Data"] = wanted["Data"][0]
+    signals = []
+    for signal in from_variables("", wanted).signals:
+        # "AUX" alone is an auxiliary input; a grid's name ends in its electrode's number.
+        auxiliary = "aux" in signal.name.lower() and not re.search(r"\(\d+\)$", signal.name)
+        if "decomposition" in signal.name.lower():
+            signal = replace(signal, kind="decomposition")
+        elif signal.kind == UNKNOWN:
+            is_emg = signal.unit in VOLTS_PER and not auxiliary
+            signal = replace(signal, kind=EMG if is_emg else "other")
+        signals.append(signal)
+    return Contents("OT Bioelettronica", signals)
+
+
+def _labchart(variables: dict[str, Any], source: Source) -> Contents:
+    """One long vector holds every block of every channel."""
+    data, titles = numbers(variables["data"]).ravel(), texts(variables["titles"])
+    starts, ends, rates, unit_numbers = (
+        numbers(variables[key]).reshape(len(titles), -1)
+        for key in ("datastart", "dataend", "samplerate", "unittextmap")
+    )
+    if np.abs(ends - starts.astype(float))[starts > 0].sum() > len(data):
+        raise source.damaged("its blocks claim more samples than it has")
+    units, signals, joins_s = texts(variables["unittext"]), [], list[float]()
+    for at, title in enumerate(titles):
+        blocks: dict[tuple[float, str], list[np.ndarray]] = {}
+        for block in np.flatnonzero(starts[at] > 0):
+            key = float(rates[at, block]), standard_unit(units[int(unit_numbers[at, block]) - 1])
+            samples = data[int(starts[at, block]) - 1 : int(ends[at, block])]
+            if "scaleunits" in variables:  # exported as 16-bit integers
+                scale, offset = (
+                    numbers(variables[name]).reshape(starts.shape)[at, block]
+                    for name in ("scaleunits", "scaleoffset")
+                )
+                samples = (samples.astype(float) + offset) * scale
+            blocks.setdefault(key, []).append(samples)
+        for number, ((fs, unit), parts) in enumerate(blocks.items()):
+            signal = column(title, np.concatenate(parts), unit, fs)
+            signals.append(replace(signal, kind="other block") if number else signal)
+            joins_s = joins_s or list(np.cumsum([len(part) / fs for part in parts])[:-1])
+    return Contents("LabChart MAT", signals, joined_note(joins_s))

@@ -1,0 +1,1 @@
+"""Findings as tables, maps, pages and files."""

@@ -1,0 +1,1 @@
+"""What happens in each second: measure, then judge."""

@@ -1,0 +1,32 @@
+"""The top of a panel, and the settings as they are written in a link."""
+
+import json
+from typing import Any
+
+import traitlets
+
+from emglab.ui._kit.web import web_file
+from emglab.ui._kit.widget import WebWidget
+
+
+class Header(WebWidget):
+    """Shows the title and the Reset button; on a `page`, also keeps the address up to date."""
+
+    _esm = web_file("listen.js", "header.js")
+    title = traitlets.Unicode().tag(sync=True)
+    purpose = traitlets.Unicode().tag(sync=True)
+    page = traitlets.Bool(False).tag(sync=True)
+    link = traitlets.Dict().tag(sync=True)
+
+
+def to_link(value: Any) -> str:
+    """Write a setting as JSON, but plain words without their quotes."""
+    return value if isinstance(value, str) and from_link(value) == value else json.dumps(value)
+
+
+def from_link(text: str) -> Any:
+    """Read a setting that `to_link` wrote."""
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
