@@ -197,7 +197,7 @@ def _fit(options: argparse.Namespace) -> int:
 
 
 def _follow(options: argparse.Namespace, checker: "Checker | None") -> "Reports":
-    from emglab.cli._follow import arriving_lines, find_layout
+    from emglab.live._internal import arriving_lines, find_layout
     from emglab.quality.stream import Stream
 
     piped = options.files[0] == _STANDARD
