@@ -19,7 +19,7 @@ from emglab.quality._render.table import VERDICTS
 from emglab.quality._seconds.judge import CAUSES, Context, Findings, judge
 from emglab.quality._seconds.measure import LOWEST_FS, MAINS_HZ, Measures, measure_channels
 from emglab.quality.checker import Checker
-from emglab.recording import Recording
+from emglab.recording import Event, Recording
 
 __all__ = ["CAUSES", "VERDICTS", "Report", "check"]
 
@@ -51,6 +51,35 @@ class Report:
     def passed(self) -> bool:
         """Whether no second is suspect or unusable. A last part of a second does not count."""
         return bool(self._judged()["verdict"].isin(["clean", "quiet"]).all())
+
+    @property
+    def bad(self) -> tuple[Event, ...]:
+        """The suspect and unusable stretches, as events for `Recording.blank`.
+
+        Each is a run of seconds in one channel, named after its causes, such as "mains+motion",
+        or "unusable". Quiet seconds are not bad.
+
+        >>> import emglab
+        >>> rec = emglab.simulate("shi", seconds=4, seed=0)
+        >>> hum = 1e-4 * np.sin(2 * np.pi * 50 * rec.times_s) * (rec.times_s >= 2)
+        >>> report = check(rec.with_data(rec.data + hum))
+        >>> [(bad.name, bad.start_s, bad.stop_s) for bad in report.bad]
+        [('mains', 2.0, 4.0)]
+        """
+        table = self._judged()
+        table = table[table["verdict"].isin(["suspect", "unusable"])]
+        names = table["causes"].map("+".join).where(table["verdict"] == "suspect", "unusable")
+        runs: list[Event] = []
+        for name, *stretch in zip(names, table.start_s, table.stop_s, table.channel, strict=True):
+            event = Event(name, *stretch)
+            if runs and (runs[-1].name, runs[-1].stop_s, runs[-1].channel) == (
+                name,
+                event.start_s,
+                event.channel,
+            ):
+                event = replace(runs.pop(), stop_s=event.stop_s)
+            runs.append(event)
+        return tuple(runs)
 
     def by_channel(self) -> pd.DataFrame:
         """Return a row for each channel: how many seconds have each verdict, and each cause."""

@@ -100,3 +100,16 @@ def test_clean_up_takes_out_noise_above_the_emg():
 def test_clean_up_refuses_the_report_of_another_recording(report):
     with pytest.raises(InputError, match="report must"):
         clean_up(troubled().crop(0, 5), report)
+
+
+def test_bad_stretches_are_events_that_blank_takes_out(report):
+    assert [(e.name, e.start_s, e.stop_s, e.channel) for e in report.bad] == [
+        ("mains", 1, 2, "biceps"),
+        ("motion", 3, 4, "biceps"),
+        ("clipping", 5, 6, "biceps"),
+        ("unusable", 7, 8, "biceps"),
+        ("unusable", 9, 10, "biceps"),
+    ]
+    gaps = np.isnan(troubled().blank(report.bad).data).sum(axis=1)
+    assert gaps.tolist() == [5 * FS, 0]
+    assert emglab.check(troubled().pick("triceps")).bad == ()

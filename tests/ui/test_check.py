@@ -232,3 +232,10 @@ def test_the_real_sample_shows_its_hum_and_clipping():
     panel = CheckPanel(recording="forearm")
     assert {"H", "C"} <= set("".join(data(panel, "letters")["text"]))
     assert "Scheme and Englehart" in text(panel._caption)
+
+
+def test_plot_draws_a_reports_map():
+    from emglab.ui.check._picture import picture
+
+    report = emglab.check(sample("faults"))
+    assert type(emglab.plot(report, title="Faults")) is type(picture(report))

@@ -81,6 +81,12 @@ class MapPlots:
         framed = (blocks["rank"] == 1) & (before is not None)
         self._mended.data = self._boxes(blocks, framed, HEIGHT_OF["suspect"])
 
+    def stand_alone(self, title: str) -> None:
+        """Give the map the time axis, for a picture that has no channel beneath it."""
+        self.map.title.text = title or self.map.title.text.partition(":")[0]
+        self.map.xaxis.update(visible=True, axis_label="Time (s)")
+        self.map.height += 45
+
     def show_channel(self, rec: Recording, channel: int, until_s: int) -> None:
         """Draw one channel over the seconds on the map, as far as it has been judged."""
         first, last = (round(s * rec.fs) for s in (self.seconds.start, until_s))
