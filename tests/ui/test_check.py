@@ -235,7 +235,8 @@ def test_the_real_sample_shows_its_hum_and_clipping():
 
 
 def test_plot_draws_a_reports_map():
-    from emglab.ui.check._picture import picture
-
     report = emglab.check(sample("faults"))
-    assert type(emglab.plot(report, title="Faults")) is type(picture(report))
+    drawn = emglab.plot(report, title="Faults").rows[2][0][0]
+    assert drawn.title.text == "Faults"
+    blocks = drawn.select_one({"name": "check_suspect"}).data["left"]
+    assert len(blocks) == report.by_channel().suspect.sum()
