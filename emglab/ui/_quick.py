@@ -105,8 +105,23 @@ def explore(
 ) -> Any:
     """Put sliders on a function that returns `(x, y)`, or a dict of such pairs by their labels.
 
-    Each of the function's settings is `(low, high, step)` for a slider or a list for a menu, and
-    starts at the function's default. A docstring line such as `depth_mm: How deep.` is its help.
+    Args:
+        curves: The function. Each control starts at its argument's default, and a docstring line
+            such as `depth_mm: How deep.` is the control's help.
+        title: A heading for the plot.
+        x: The label of the horizontal axis, with its unit.
+        y: The label of the vertical axis, with its unit.
+        y_range: Fixed ends for the vertical axis, so that a change of size can be seen.
+        **settings: For each argument, `("Depth (mm)", low, high, step)` for a slider, or
+            `("Shape", [choices])` for a menu. Without the words, the argument's name is shown.
+
+    Returns:
+        The panel, which a notebook shows.
+
+    >>> def line(slope=1.0):
+    ...     return [0, 1], [0, slope]
+    >>> explore(line, slope=("Slope", 0.0, 2.0, 0.1)).values
+    {'slope': 1.0}
     """
     return _Explorer(curves, settings, title, figure("", x, y, height=280, **_range(y_range)))
 
@@ -124,12 +139,15 @@ class _Explorer(Panel):
         parameters = inspect.signature(self._curves).parameters
         controls: list[Control] = []
         for name, choices in self._settings.items():
+            label = name
+            if isinstance(choices, tuple) and isinstance(choices[0], str):
+                label, choices = choices[0], choices[1] if len(choices) == 2 else choices[1:]
             default = parameters[name].default if name in parameters else inspect.Parameter.empty
-            start: Any = choices[0] if default is inspect.Parameter.empty else default
+            start: Any = next(iter(choices)) if default is inspect.Parameter.empty else default
             if isinstance(choices, tuple):
-                controls.append(Slider(name, name, start, *choices, help=helps.get(name, "")))
+                controls.append(Slider(name, label, start, *choices, help=helps.get(name, "")))
             else:
-                controls.append(Menu(name, name, start, choices, help=helps.get(name, "")))
+                controls.append(Menu(name, label, start, choices, help=helps.get(name, "")))
         return {"": controls}
 
     def _draw(self, values: Values, changed: Names) -> None:
