@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-NAMES = "simulation features reading check matching variability sliders visitors lessons"
+NAMES = "simulation chain features reading check matching variability sliders visitors lessons"
 
 print("| Measurement | Result | Target | Detail |\n|---|--:|---|---|", flush=True)
 for name in sys.argv[1:] or NAMES.split():

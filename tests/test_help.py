@@ -18,8 +18,8 @@ def own_code(module):
             yield name, thing
         for member in dir(thing) if inspect.isclass(thing) else ():
             method = getattr(thing, member, None)
-            ours = inspect.isroutine(method) and (method.__module__ or "").startswith("emglab")
-            if ours and not member.startswith("_"):
+            home = getattr(method, "__module__", None) or ""
+            if inspect.isroutine(method) and home.startswith("emglab") and member[0] != "_":
                 yield f"{name}.{member}", method
 
 

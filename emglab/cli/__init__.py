@@ -24,7 +24,18 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status: 2 for bad input, 130 when interrupted."""
+    """Run a command and return its exit status: 2 for bad input, 130 when interrupted.
+
+    Args:
+        arguments: The words after `emglab`; by default those of the command line.
+
+    Returns:
+        The exit status.
+
+    >>> main(["binder", "owner/repository"])  # doctest: +ELLIPSIS
+    - [![Binder]...
+    0
+    """
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     parser = argparse.ArgumentParser(prog="emglab", description="A laboratory for surface EMG.")
     parser.add_argument("--version", action="version", version=f"emglab {__version__}")

@@ -75,12 +75,16 @@ def named(events: Iterable[Event], name: str) -> list[Event]:
     return found
 
 
-def cropped(events: Iterable[Event], start_s: float, stop_s: float) -> list[Event]:
-    """Return what lies between these times, on a clock that starts at `start_s`."""
+def cropped(events: Iterable[Event], start_s: float, stop_s: float, last: bool) -> list[Event]:
+    """Return what lies between these times, on a clock that starts at `start_s`.
+
+    An event at the very end of a recording, such as a heel strike, stays with the `last` stretch.
+    """
     kept = []
     for event in events:
         end_s = event.start_s + event.duration_s
-        if event.start_s < stop_s and (event.start_s >= start_s or end_s > start_s):
+        in_time = event.start_s < stop_s or (last and event.start_s == stop_s)
+        if in_time and (event.start_s >= start_s or end_s > start_s):
             until_s = None if event.stop_s is None else min(event.stop_s, stop_s) - start_s
             kept.append(replace(event, start_s=max(event.start_s - start_s, 0), stop_s=until_s))
     return kept

@@ -525,9 +525,7 @@ class Recording:
             data = np.full((len(data), 1), np.nan)
         aux = self.aux._changed(lambda other: other._stretch(start_s, stop_s))
         part = self._like(data, aux=aux, notes=carried(self.notes, self.channels, start_s, stop_s))
-        # An event at the very end, such as the last heel strike, stays with the last stretch.
-        until_s = np.nextafter(stop_s, np.inf) if stop_s >= self.seconds else stop_s
-        part.events = tuple(cropped(self.events, start_s, until_s))
+        part.events = tuple(cropped(self.events, start_s, stop_s, last=stop_s >= self.seconds))
         return part._with_gaps_noted()
 
     def _after(self, name: str, text: str, **settings: Any) -> Recording:

@@ -28,6 +28,10 @@ class Segments:
 
     Square brackets choose some of them, by positions, a slice or a mask.
 
+    Args:
+        rec, spans_s: The recording, and the start and stop of each piece in seconds. Its two
+            methods pass these, so you need not make `Segments` yourself.
+
     Attributes:
         data: The samples, always as (segments, channels, samples), in `unit`.
         start_s: When each segment starts in the recording, in seconds.

@@ -40,6 +40,9 @@ class Contaminant:
         mild: A level that is hard to see.
         severe: A level that is hard to miss.
         needs_source: Whether it is cut from a recording, which the caller supplies.
+
+    >>> CONTAMINANTS["pl"].label, CONTAMINANTS["pl"].unit
+    ('Power line', 'dB')
     """
 
     label: str
@@ -97,6 +100,11 @@ def contaminate(
         blend_sat_percent: The share of samples clipped in "pl+ma+sat". A row whose clipping alone
             is worse than `level` gets nothing added, and so has a lower SNR than was asked for.
         seed: A seed or a generator.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The spoilt signal, in the layout and unit that it came in.
 
     >>> clean = np.random.default_rng(0).normal(size=(3, 1000))
     >>> noisy = contaminate(clean, 1000, "pl+ma", 7, seed=1)
@@ -134,6 +142,18 @@ def measure_snr_db(
     """Return 10·log₁₀(power of clean / power of (contaminated − clean)) for each row.
 
     The clean signal's offset is not power, and gaps are left out. An unchanged row gives infinity.
+
+    Args:
+        clean: The signal as it should be: one channel, or a table of them.
+        contaminated: The same signal with the contaminant, in the same shape and unit.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The signal-to-noise ratio in dB: one number, or one for each row.
+
+    >>> print(f"{measure_snr_db([10, -10], [11, -9]):.0f}")
+    20
     """
     before = as_rows(clean, "clean", axis=axis)
     alike = np.shape(contaminated) == np.shape(clean)

@@ -33,6 +33,21 @@ def remove_ecg_by_averages(
 
     The fast one can follow the QRS but takes much EMG with it, so it is used only where it must
     be. This needs no other recording, and removes drift too.
+
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        fs: The sampling rate in Hz.
+        fast_s: The length in seconds of the average that follows each beat's sharp part.
+        slow_s: The length in seconds of the average between beats.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The signal without the heartbeats, in the layout and unit that it came in.
+
+    >>> beats = np.sin(np.pi * np.arange(5000) / 1000) ** 2000  # a spike each second
+    >>> bool(remove_ecg_by_averages(beats, 1000).std() < beats.std() / 3)
+    True
     """
     fs = check_number("fs", fs, above=0)
     check_number("fast_s", fast_s, at_least=2 / fs)
@@ -53,8 +68,22 @@ def remove_ecg_by_template(
 ) -> FloatArray:
     """Subtract the average heartbeat of a rest recording wherever it fits the signal.
 
-    `rest` is at the same rate, holds at least three beats, and has one channel for all or one for
-    each. The template's size is fitted, so its gain does not matter, but its sign does.
+    The template's size is fitted, so its gain does not matter, but its sign does.
+
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        fs: The sampling rate in Hz.
+        rest: At least three beats with the muscle relaxed, at the same rate: one channel for all,
+            or one for each.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The signal without the heartbeats, in the layout and unit that it came in.
+
+    >>> beats = np.sin(np.pi * np.arange(5000) / 1000) ** 2000  # a spike each second
+    >>> bool(remove_ecg_by_template(2 * beats, 1000, rest=beats).std() < beats.std() / 10)
+    True
     """
     fs = check_number("fs", fs, above=0)
     rows = as_channels(signal, min_samples=round((_BEFORE_R_S + _AFTER_R_S) * fs), axis=axis)

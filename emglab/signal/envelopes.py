@@ -35,7 +35,19 @@ _LEAST_SHARE_AT_REST, _ACTIVE_OVER_REST = 0.1, 3
 
 
 def rectify(signal: ArrayLike, *, axis: int | None = None) -> FloatArray:
-    """Return the absolute value of the signal less its mean."""
+    """Return the absolute value of the signal less its mean.
+
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The rectified signal, in the layout and unit that it came in.
+
+    >>> rectify([11, 9, 13, 7])
+    array([1., 1., 3., 3.])
+    """
     return like_channels(
         by_blocks(lambda x: np.abs(centred(x)), as_channels(signal, axis=axis)), signal, axis
     )
@@ -45,6 +57,16 @@ def rms_envelope(
     signal: ArrayLike, fs: float, *, window_s: float = 0.1, axis: int | None = None
 ) -> FloatArray:
     """Return the RMS in a window centred on each sample.
+
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        fs: The sampling rate in Hz.
+        window_s: The window's length in seconds.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The envelope, with the signal's layout, rate and unit.
 
     >>> rms_envelope([2, -2] * 50, fs=1000, window_s=0.01)[50]
     np.float64(2.0)
@@ -56,7 +78,22 @@ def rms_envelope(
 def linear_envelope(
     signal: ArrayLike, fs: float, *, cutoff_hz: float = 5, order: int = 2, axis: int | None = None
 ) -> FloatArray:
-    """Return the rectified signal, low-passed forwards and backwards, and never below zero."""
+    """Return the rectified signal, low-passed forwards and backwards, and never below zero.
+
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        fs: The sampling rate in Hz.
+        cutoff_hz: The low-pass filter's cut-off in Hz. A lower one is smoother.
+        order: The order of that Butterworth filter.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The envelope, with the signal's layout, rate and unit.
+
+    >>> print(f"{linear_envelope([2, -2] * 500, fs=1000)[500]:.1f}")
+    2.0
+    """
     rows = as_channels(signal, axis=axis)
     return like_channels(smoothed_amplitude(rows, fs, cutoff_hz, order), signal, axis)
 
@@ -65,6 +102,17 @@ def teager_kaiser(signal: ArrayLike, *, axis: int | None = None) -> FloatArray:
     """Return x[i]² − x[i−1]·x[i+1], which grows with both amplitude and frequency.
 
     The first and last samples repeat their neighbours.
+
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The energy at each sample, in the signal's layout and in its unit squared.
+
+    >>> teager_kaiser([0, 2, 0, -2])
+    array([4., 4., 4., 4.])
     """
     x = centred(as_channels(signal, min_samples=3, axis=axis))
     energy = x[:, 1:-1] ** 2 - x[:, :-2] * x[:, 2:]
@@ -83,19 +131,29 @@ def find_activations(
     min_off_s: float = 0.1,
     axis: int | None = None,
 ) -> pd.DataFrame:
-    """Return a table of `channel` (from 0), `onset_s` and `offset_s`; empty if there is none.
+    """Find when each muscle switches on and off.
 
     The muscle is on while a smoothed envelope exceeds its mean at rest by `sigmas` standard
     deviations. An activation under way at the start has onset 0, and one at the end has the
-    signal's length as its offset. A steady contraction with no rest in it cannot be told from
-    rest, and gives an empty table too.
+    signal's length as its offset. A steady contraction with no rest in it cannot be told from rest,
+    and gives an empty table. Gaps, and flat stretches such as zero padding, do not count as rest.
 
     Args:
-        method: "threshold" smooths the rectified signal. "teager_kaiser" smooths the
-            Teager–Kaiser energy, which drift and motion hardly reach but white noise does.
-        rest_s: The start and end of a stretch of rest; by default the quietest parts.
-        window_s: The length of the smoothing window.
-        min_on_s, min_off_s: Shorter pauses are bridged, and then shorter activations dropped.
+        signal: One channel, or a table of channels or segments, in any unit.
+        fs: The sampling rate in Hz.
+        method: "threshold" smooths the rectified signal. "teager_kaiser" smooths the Teager–Kaiser
+            energy, which drift and motion hardly reach but white noise does. "envelope" is for a
+            signal that is rectified or smoothed already.
+        sigmas: The threshold's height above rest, in standard deviations.
+        rest_s: The start and end of a stretch of rest, in seconds; by default the quietest parts.
+        window_s: The length of the smoothing window in seconds.
+        min_on_s: Activations shorter than this many seconds are dropped.
+        min_off_s: Pauses shorter than this many seconds are bridged first.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        A table of `channel` (from 0), `onset_s` and `offset_s`; empty if there is no activation.
 
     >>> x = np.random.default_rng(0).normal(size=3000)
     >>> x[1000:2000] *= 10

@@ -80,12 +80,16 @@ def extract_features(
     gets NaN for what it leaves undefined: mf, mdf, nsm, kurtosis and skewness.
 
     Args:
-        segments: (n, samples), or 1-D for one. A column vector, or a long table of up to 16
-            columns, is read as samples × channels.
+        segments: (n, samples), or 1-D for one segment.
         fs: Sampling rate in Hz.
         features: Names from `FEATURES` or `FEATURE_SETS`, or single columns such as "psd_2".
         mains: The mains frequency in Hz. "pli60" and "pli180" keep their names at 50 Hz.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
         **settings: The dead band and the orders, as `feature_values` describes them.
+
+    Returns:
+        The table. Amplitudes are in the segments' unit, and frequencies in Hz.
 
     >>> extract_features([[1, -1, 1, -1], [2, 2, -2, -2]], 1000, ["mav", "zc", "mf"])
        mav   zc     mf
@@ -113,12 +117,21 @@ def feature_values(
     """Return the columns of `extract_features` as a dict of arrays, without importing pandas.
 
     Args:
-        dead_band_rms: The smallest step between samples that zc, ssc and wamp count, as a share
-            of the segment's RMS, so that it suits any gain.
+        segments: (n, samples), or 1-D for one segment.
+        fs: The sampling rate in Hz.
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        mains: The mains frequency in Hz. "pli60" and "pli180" keep their names at 50 Hz.
+        dead_band_rms: The smallest step between samples that zc, ssc and wamp count, as a share of
+            the segment's RMS, so that it suits any gain.
         dead_band: That step in the signal's own unit instead.
         entropy_bins: Bins over the segment's own range, for en.
         ar_order: How many earlier samples predict the next, for ar.
         nsm_order: The k of nsm = Σ(PSD / f) / Σ(PSD · f^k).
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        For each column's name, an array with a value for each segment.
 
     >>> feature_values([3, -3, 3, -3], 1000, ["rms", "wl"])
     {'rms': array([3.]), 'wl': array([18.])}

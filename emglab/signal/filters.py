@@ -33,10 +33,21 @@ def band_pass(
     zero_phase: bool = True,
     axis: int | None = None,
 ) -> FloatArray:
-    """Apply a Butterworth high-pass at `low_hz` and a low-pass at `high_hz`, each of `order`.
+    """Keep a band of frequencies, with a Butterworth high-pass and a low-pass filter.
 
-    Either cut-off may be None. With `zero_phase` the filter runs forwards and backwards: nothing
-    is delayed, and a cut-off is 6 dB down instead of 3. Without, it is causal, as hardware is.
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        fs: The sampling rate in Hz.
+        low_hz: The high-pass filter's cut-off in Hz, or None for no such filter.
+        high_hz: The low-pass filter's cut-off in Hz, or None.
+        order: The order of each filter. A higher one falls away more steeply.
+        zero_phase: Whether to filter forwards and backwards. Then nothing is delayed, and a cut-off
+            is 6 dB down instead of 3. Otherwise the filter is causal, as hardware is.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The filtered signal, in the layout and unit that it came in.
 
     >>> t = np.arange(2000) / 1000
     >>> drifting = np.sin(2 * np.pi * 100 * t) + 5 * t
@@ -61,10 +72,27 @@ def notch(
     zero_phase: bool = True,
     axis: int | None = None,
 ) -> FloatArray:
-    """Cut a band `width_hz` wide (at −3 dB, for one pass) out at each of the first mains lines.
+    """Cut out mains hum, with a narrow filter at each of its frequencies.
 
-    `harmonics` counts the fundamental; lines at or above Nyquist are left out. The filter rings
-    for about 1 / `width_hz` seconds at each end, where some hum remains.
+    Lines at or above half the sampling rate are left out. The filter rings for about 1 / `width_hz`
+    seconds at each end, where some hum remains.
+
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        fs: The sampling rate in Hz.
+        mains: The frequency of the mains supply in Hz.
+        harmonics: How many multiples of the mains frequency to treat, itself included.
+        width_hz: The width of each cut in Hz, at −3 dB for one pass.
+        zero_phase: Whether to filter forwards and backwards, so that nothing is delayed.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The filtered signal, in the layout and unit that it came in.
+
+    >>> hum = np.sin(2 * np.pi * 50 * np.arange(4000) / 1000)
+    >>> print(f"{notch(hum, 1000, mains=50)[1000:3000].std():.3f}")
+    0.000
     """
     fs = check_number("fs", fs, above=0)
     sections = _sections.notches(fs, mains, harmonics, width_hz)
@@ -84,6 +112,22 @@ def interpolate_spectrum(
 
     The phases are kept. Unlike a notch this leaves no hole in the spectrum, so spectral features
     keep their values. Each side's level is the mean amplitude over a further `width_hz`.
+
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        fs: The sampling rate in Hz.
+        mains: The frequency of the mains supply in Hz.
+        harmonics: How many multiples of the mains frequency to treat, itself included.
+        width_hz: The width in Hz of the band that is replaced round each line.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The signal without its hum, in the layout and unit that it came in.
+
+    >>> hum = np.sin(2 * np.pi * 50 * np.arange(4000) / 1000)
+    >>> print(f"{interpolate_spectrum(hum, 1000, mains=50).std():.3f}")
+    0.000
     """
     fs = check_number("fs", fs, above=0)
     lines_hz = _sections.mains_lines(fs, mains, harmonics)
@@ -111,6 +155,16 @@ def interpolate_spectrum(
 
 def resample(signal: ArrayLike, fs: float, new_fs: float, *, axis: int | None = None) -> FloatArray:
     """Return the signal at `new_fs`, with what the lower rate cannot hold filtered out first.
+
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        fs: The sampling rate in Hz.
+        new_fs: The new rate in Hz.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The signal at the new rate, in the layout that it came in.
 
     >>> resample(np.zeros(5000), 5000, 1259.259).shape
     (1259,)

@@ -29,6 +29,14 @@ def quantise(signal: ArrayLike, *, bits: int = 16, range_v: float = 10.0) -> Flo
     As in a real converter, the rails are at −range_v / 2 and one step below +range_v / 2, and
     whatever lies beyond them is clipped. Within them the error's power is step² / 12.
 
+    Args:
+        signal: Samples in volts, in any shape.
+        bits: The converter's resolution in bits.
+        range_v: The converter's range from rail to rail, in volts.
+
+    Returns:
+        The rounded signal in volts, in the same shape.
+
     >>> quantise([-9, -0.4, 0.6, 9], bits=3, range_v=8)
     array([-4.,  0.,  1.,  3.])
     """
@@ -46,11 +54,19 @@ class Instrument:
 
     Attributes:
         noise: The baseline noise, added before the gain.
-        snr_db: If given, the noise is scaled to exactly this SNR on each channel.
-        notch_hz: The centre of a notch, 4 Hz wide.
-        adc_fs: The converter's rate in Hz; by default the signal's. It samples whatever the
-            filters let through, so that a poor choice aliases.
-        range_v: The converter's range from rail to rail, after the gain.
+        snr_db: If given, the noise is scaled to exactly this signal-to-noise ratio in dB.
+        gain: How many times the amplifier enlarges the signal.
+        high_pass_hz: The high-pass filter's cut-off in Hz.
+        high_pass_order: Its order.
+        low_pass_hz: The low-pass filter's cut-off in Hz.
+        low_pass_order: Its order.
+        notch_hz: The centre in Hz of a notch, 4 Hz wide.
+        anti_alias_hz: The cut-off in Hz of the low-pass filter just before the converter.
+        anti_alias_order: Its order.
+        adc_fs: The converter's rate in Hz; by default the signal's. It samples whatever the filters
+            let through, so that a poor choice aliases.
+        bits: The converter's resolution in bits.
+        range_v: The converter's range from rail to rail in volts, after the gain.
 
     >>> from emglab import simulate
     >>> stored = Instrument(gain=2000, adc_fs=1000, bits=12).record(simulate(seconds=2), seed=0)
@@ -90,7 +106,17 @@ class Instrument:
             check_integer("bits", self.bits, at_most=32)
 
     def replace(self, **changes: Any) -> Self:
-        """Return a copy with these settings changed."""
+        """Return a copy with these settings changed.
+
+        Args:
+            **changes: The settings to change, by name.
+
+        Returns:
+            The new instrument.
+
+        >>> Instrument().replace(bits=12).bits
+        12
+        """
         return dataclasses.replace(self, **changes)
 
     @property
@@ -99,12 +125,35 @@ class Instrument:
         return 0.0 if self.bits is None else self.range_v / 2**self.bits / self.gain
 
     def response(self, freqs_hz: ArrayLike, fs: float) -> FloatArray:
-        """Return the filters' joint amplitude response, without the gain, for a signal at `fs`."""
+        """Return the filters' joint amplitude response, without the gain, for a signal at `fs`.
+
+        Args:
+            freqs_hz: The frequencies in Hz.
+            fs: The sampling rate in Hz.
+
+        Returns:
+            The factor by which each frequency's amplitude is scaled; 1 is unchanged.
+
+        >>> Instrument().response([20, 100], fs=10_000).round(2)
+        array([0.71, 1.  ])
+        """
         freqs = as_floats(freqs_hz, "freqs_hz")
         return _sections.response(self._filters(fs), freqs.ravel(), fs).reshape(freqs.shape)
 
     def record(self, rec: _Recording, *, seed: Seed = None) -> _Recording:
-        """Return what is stored, divided by the gain again so that it compares with `rec`."""
+        """Return what is stored, divided by the gain again so that it compares with `rec`.
+
+        Args:
+            rec: The signal at the electrodes, as a `Recording` in volts.
+            seed: A whole number, which makes the random choices repeatable.
+
+        Returns:
+            A recording in volts, at the converter's rate.
+
+        >>> from emglab import simulate
+        >>> Instrument(adc_fs=1000).record(simulate(seconds=1), seed=0).data.shape
+        (1, 1000)
+        """
         if not is_recording(rec) or rec.unit != "V":
             given = f"one in {rec.unit}" if is_recording(rec) else type(rec).__name__
             raise InputError(

@@ -61,14 +61,37 @@ class NoiseModel:
         object.__setattr__(self, "harmonics_v2", checked)
 
     def psd(self, freqs_hz: ArrayLike) -> FloatArray:
-        """Return the density between the mains lines, in V²/Hz; zero at 0 Hz."""
+        """Return the density between the mains lines, in V²/Hz; zero at 0 Hz.
+
+        Args:
+            freqs_hz: The frequencies in Hz.
+
+        Returns:
+            The density at each frequency, in V²/Hz.
+
+        >>> NoiseModel(pink_v2_hz=1).psd([1, 10])
+        array([1. , 0.1])
+        """
         capped_hz = np.minimum(np.abs(as_floats(freqs_hz, "freqs_hz")), self.corner_hz)
         return ratio(np.array(self.pink_v2_hz), capped_hz, undefined=0)
 
     def generate(
         self, seconds: float, fs: float, *, channels: int = 1, seed: Seed = None
     ) -> FloatArray:
-        """Return (channels, samples) of noise in volts. Lines at or above Nyquist are left out."""
+        """Return (channels, samples) of noise in volts. Lines at or above Nyquist are left out.
+
+        Args:
+            seconds: The length in seconds.
+            fs: The sampling rate in Hz.
+            channels: How many independent channels to make.
+            seed: A whole number, which makes the random choices repeatable.
+
+        Returns:
+            An array of (channels, samples), in volts.
+
+        >>> NoiseModel().generate(2, fs=1000, channels=3, seed=0).shape
+        (3, 2000)
+        """
         fs, rng = check_number("fs", fs, above=0), make_rng(seed)
         samples = max(1, round(check_number("seconds", seconds, above=0) * fs))
         shape = (check_integer("channels", channels), samples)
@@ -101,9 +124,20 @@ class NoiseModel:
         less the floor beside it, which `generate` would otherwise count twice.
 
         Args:
-            corner_hz: The corner, or None to take the one that fits best.
-            low_hz, high_hz: The band to fit P₀ and the corner in. Keep inside the pass band of
-                the amplifier that made the recording.
+            rest: The samples of one channel, with the muscle relaxed.
+            fs: The sampling rate in Hz.
+            mains: The frequency of the mains supply in Hz.
+            harmonics: How many mains lines to measure, the first included.
+            corner_hz: Where pink noise gives way to white, in Hz. None fits that too.
+            low_hz: The lowest frequency that counts, in Hz.
+            high_hz: The highest, in Hz. Set both to the amplifier's band.
+
+        Returns:
+            The fitted model.
+
+        >>> rest = NoiseModel().generate(10, fs=2000, seed=0)[0]
+        >>> len(NoiseModel.fit(rest, 2000, harmonics=3).harmonics_v2)
+        3
         """
         fs = check_number("fs", fs, above=0)
         lines_hz = mains_lines(fs, mains, harmonics)

@@ -24,9 +24,19 @@ _SAMPLES_PER_BATCH = 1 << 18
 def periodogram(
     signal: ArrayLike, fs: float, *, window: str = "boxcar", axis: int | None = None
 ) -> tuple[FloatArray, FloatArray]:
-    """Return the frequencies and the squared FFT of each whole row, unaveraged.
+    """Return the spectrum of each whole row: its squared FFT, with no averaging.
 
-    `window` is "boxcar" (none), "hann" or "hamming". A row with a gap gives NaN.
+    A row with a gap gives NaN.
+
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        fs: The sampling rate in Hz.
+        window: The taper: "boxcar" (none), "hann" or "hamming".
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The frequencies in Hz, and each row's power at them in unit²/Hz.
 
     >>> freqs_hz, psd = periodogram([1, 0, -1, 0], fs=4)
     >>> freqs_hz, psd
@@ -47,10 +57,21 @@ def welch(
     window: str = "hann",
     axis: int | None = None,
 ) -> tuple[FloatArray, FloatArray]:
-    """Return the frequencies and each row's periodogram averaged over short windows.
+    """Return the spectrum of each row, averaged over short windows to steady it.
 
-    `overlap` is the share of a window that the next one repeats. Windows that touch a gap are
-    left out of the average.
+    Windows that touch a gap are left out of the average.
+
+    Args:
+        signal: One channel, or a table of channels or segments, in any unit.
+        fs: The sampling rate in Hz.
+        window_s: The length of each window in seconds. Longer ones show finer detail.
+        overlap: The share of a window that the next one repeats, from 0 to under 1.
+        window: The taper: "boxcar" (none), "hann" or "hamming".
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The frequencies in Hz, and each row's power at them in unit²/Hz.
 
     >>> noise = np.random.default_rng(0).normal(size=100_000)
     >>> freqs_hz, psd = welch(noise, fs=1000)
@@ -81,13 +102,35 @@ def welch(
 
 
 def mean_frequency(freqs_hz: ArrayLike, psd: ArrayLike) -> FloatArray:
-    """Return MF, the centroid of each spectrum; NaN for one without power."""
+    """Return MF, the centroid of each spectrum; NaN for one without power.
+
+    Args:
+        freqs_hz: The frequencies in Hz.
+        psd: The power at each frequency, with one spectrum in each row.
+
+    Returns:
+        One frequency in Hz for each spectrum.
+
+    >>> float(mean_frequency([50, 100, 150], [3, 0, 1]))
+    75.0
+    """
     freqs, power = _as_spectrum(freqs_hz, psd)
     return ratio(np.vecdot(power, freqs), power.sum(axis=-1))[()]
 
 
 def median_frequency(freqs_hz: ArrayLike, psd: ArrayLike) -> FloatArray:
-    """Return MDF, the first frequency by which half the power is reached; NaN without power."""
+    """Return MDF, the first frequency by which half the power is reached; NaN without power.
+
+    Args:
+        freqs_hz: The frequencies in Hz.
+        psd: The power at each frequency, with one spectrum in each row.
+
+    Returns:
+        One frequency in Hz for each spectrum.
+
+    >>> float(median_frequency([50, 100, 150], [3, 0, 1]))
+    50.0
+    """
     freqs, power = _as_spectrum(freqs_hz, psd)
     running = power.cumsum(axis=-1)
     halfway = (running >= running[..., -1:] / 2).argmax(axis=-1)

@@ -25,6 +25,22 @@ def cross_correlation(
 
     A positive lag means that `second` comes later. Values are divided by the pair's mean power,
     so two equal channels peak at 1. A pair that is flat or has a gap gives NaN.
+
+    Args:
+        first: One channel, or a table with one in each row.
+        second: The channel to compare with it, or a table of the same shape.
+        fs: The sampling rate in Hz.
+        max_lag_s: The longest delay to look for, in seconds.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The lags in seconds, and the correlation at each lag for each pair.
+
+    >>> x = np.random.default_rng(0).normal(size=1000)
+    >>> lags_s, correlation = cross_correlation(x, np.roll(x, 3), 1000)
+    >>> float(lags_s[correlation.argmax()])
+    0.003
     """
     fs = check_number("fs", fs, above=0)
     a = centred(as_rows(first, "first", fs, min_samples=3, axis=axis))
@@ -57,6 +73,21 @@ def peak_delay(
 
     A parabola through the three highest points places the peak between samples. The delay is NaN
     where there is no peak within `max_lag_s`.
+
+    Args:
+        first: One channel, or a table with one in each row.
+        second: The channel to compare with it, or a table of the same shape.
+        fs: The sampling rate in Hz.
+        max_lag_s: The longest delay to look for, in seconds.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The delay in seconds and the correlation's height, for each pair.
+
+    >>> x = np.random.default_rng(0).normal(size=1000)
+    >>> print(f"{peak_delay(x, np.roll(x, 3), 1000)[0]:.3f}")
+    0.003
     """
     lags_s, correlation = cross_correlation(first, second, fs, max_lag_s=max_lag_s, axis=axis)
     highest = correlation.argmax(axis=-1)
@@ -80,6 +111,18 @@ def conduction_velocity(
     """Return spacing / delay in m/s for each pair of rows, positive from `first` to `second`.
 
     For an array of channels `x`, pass `x[:-1]` and `x[1:]`.
+
+    Args:
+        first: One channel, or a table with one in each row.
+        second: The channel to compare with it, or a table of the same shape.
+        fs: The sampling rate in Hz.
+        spacing_mm: The distance between the two channels along the fibres, in mm.
+        max_lag_s: The longest delay to look for, in seconds.
+        axis: The axis of time in a table: 1 along each row, 0 down each column. By default it runs
+            along the rows, except in a long table of a few columns.
+
+    Returns:
+        The velocity in m/s: one number, or one for each pair.
 
     >>> t = np.arange(200) / 2000
     >>> wave = lambda delay_s: np.diff(np.exp(-(((t - 0.05 - delay_s) / 0.003) ** 2)))

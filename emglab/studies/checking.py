@@ -58,6 +58,11 @@ def evaluate_check(
         `trial`, its rate `percent` with a 95 % interval (`low`, `high`) that allows for the
         subjects, `goal_percent` (at most for false alarms, else at least), `met`, `only_percent`
         (those causes and no other), and the median estimated `snr_db`.
+
+    >>> from emglab import datasets
+    >>> cohort = datasets.cohort("simulated")
+    >>> evaluate_check(cohort.select(slice(0, None, 80))).columns[:2].tolist()
+    ['trial', 'percent']
     """
     cohort = usable_cohort(cohort)
     if cohort.segments.shape[1] != round(cohort.fs):

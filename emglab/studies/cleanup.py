@@ -47,6 +47,14 @@ def judge_cleanup(clean: ArrayLike, contaminated: ArrayLike, cleanup: Cleanup) -
     exact for a linear filter, and close for a method that adapts to its input. `cleanup` gets an
     array of (rows, samples). Offsets are not counted.
 
+    Args:
+        clean: The EMG alone: one channel, or a table of them.
+        contaminated: The same EMG with the contaminant, in the same shape and unit.
+        cleanup: A function that takes samples and returns them cleaned.
+
+    Returns:
+        The four figures above, by name.
+
     >>> from emglab.signal.filters import notch
     >>> clean = np.random.default_rng(0).normal(size=10_000)
     >>> hummy = contaminate(clean, 1000, "pl", 0, seed=0)
@@ -93,14 +101,22 @@ def compare_cleanups(
 ) -> pd.DataFrame:
     """Try each clean-up, at its default settings, on the contaminants that it is meant for.
 
-    Returns a row for each `contaminant`, `level_db` and `cleanup`, with the columns of
-    `judge_cleanup` and the `source` of a recorded contaminant. The ECG template comes from the
-    first third of the ECG recording, and the contaminant from the rest.
+    The ECG template comes from the first third of the ECG recording, and the contaminant from the
+    rest.
 
     Args:
         rec: Clean EMG, each channel one trial; by default 10 s of the "shi" preset at 1 kHz.
         contaminants: Some of "pl", "ma", "electrode_motion", "ecg", "broadband", "cross_talk".
-        levels_db: The SNRs to try.
+        levels_db: The signal-to-noise ratios to try, in dB.
+        mains: The frequency of the mains supply in Hz.
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        A row for each `contaminant`, `level_db` and `cleanup`, with the columns of `judge_cleanup`
+        and the `source` of a recorded contaminant.
+
+    >>> bool(compare_cleanups(contaminants="pl", levels_db=[0]).removed_percent.max() > 95)
+    True
     """
     import pandas as pd
 

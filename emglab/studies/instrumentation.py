@@ -33,13 +33,16 @@ def five_conditions(
 ) -> pd.DataFrame:
     """Repeat Raghu's (2017) study: the same EMG clean or noisy, filtered or not, and quantised.
 
-    Returns one row for each `condition`, `channel` and `segment`, with a column per feature.
-
     Args:
         rec: Clean EMG in volts; by default 10 s of the "raghu" preset.
         instrument: By default the published one: an SNR of 25 dB, 10 to 500 Hz and 16 bits.
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        segment_s: The length of each segment in seconds.
         dead_band_rms: As in `extract_features`. SSC depends on it strongly at high rates.
         seed: Fixes the noise, which the three noisy conditions share, and the default muscle.
+
+    Returns:
+        A row for each `condition`, `channel` and `segment`, with a column for each feature.
 
     >>> ssc = five_conditions().groupby("condition").ssc.mean()
     >>> bool(ssc["noisy"] > 2 * ssc["noisy filtered"])
@@ -81,9 +84,20 @@ def rest_noise(
 ) -> pd.DataFrame:
     """Fit the noise model to each channel of a recording at rest, within the amplifier's band.
 
-    Returns a row per `channel`: its `rms`; the fitted `pink`, `corner_hz` and `mains_percent` of
-    the power; and by how many dB the model misses the spectrum (RMS over 20-Hz bands, off the
-    mains lines) with that corner, `misfit_db`, and as pure pink noise, `pink_misfit_db`.
+    Args:
+        rec: At least a second with the muscle relaxed.
+        mains: The frequency of the mains supply in Hz.
+        low_hz: The lower edge of the amplifier's band, in Hz.
+        high_hz: Its upper edge, in Hz.
+
+    Returns:
+        A row for each `channel`: its `rms`; the fitted `pink`, `corner_hz` and `mains_percent` of
+        the power; and by how many dB the model misses the spectrum (RMS over 20-Hz bands, off the
+        mains lines) with that corner, `misfit_db`, and as pure pink noise, `pink_misfit_db`.
+
+    >>> rest = Recording(NoiseModel().generate(10, fs=2000, seed=0), 2000)
+    >>> bool(rest_noise(rest).misfit_db[0] < 1)
+    True
     """
     import pandas as pd
 

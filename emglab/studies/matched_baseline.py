@@ -75,6 +75,9 @@ def matched_baseline(
         background: Fill the bands that matching ignores with noise of the recordings' level.
         seed: Fixes the pool of candidates and the signals.
 
+    Returns:
+        A `Cohort` of simulated segments.
+
     >>> baseline = matched_baseline("simulated", leave_out=3)
     >>> baseline.segments.shape, 3 in baseline.subjects
     ((972, 1000), False)
@@ -93,8 +96,18 @@ def matched_baseline(
 def cohort_matches(cohort: Cohort | str | None = None, *, seed: Seed = 0) -> pd.DataFrame:
     """Return the matches behind `matched_baseline`, one row for each group of segments.
 
-    A row has the subject, the number of segments, the genes, and the spectral `error` beside
-    the `threshold` of `match`. The nearest candidate is used even where it misses that.
+    The nearest candidate is used even where it misses the threshold.
+
+    Args:
+        cohort: Clean segments of several subjects: a `Cohort`, or a name for `datasets.cohort`.
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        A row has the subject, the number of segments, the genes, and the spectral `error` beside
+        the `threshold` of `match`.
+
+    >>> cohort_matches("simulated").subject.nunique()
+    10
     """
     import pandas as pd
 

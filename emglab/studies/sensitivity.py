@@ -64,7 +64,17 @@ def depth_velocity_grid(
 ) -> pd.DataFrame:
     """Simulate one muscle at every depth and velocity, with the same units firing alike.
 
-    `jobs` and `scheduler` are those of `sweep`; `feature_settings` go to `extract_features`.
+    Args:
+        settings: The muscle: a preset's name, or `Settings`.
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        depths_mm: The depths of the muscle to try, in mm.
+        velocities_m_s: The conduction velocities to try, in m/s.
+        seconds: How long to simulate at each point, in seconds.
+        segment_s: The length of each segment in seconds.
+        seed: A whole number, which makes the random choices repeatable.
+        jobs: How many threads to use; one for each core by default.
+        scheduler: The address of a Dask scheduler, to share the work among its computers.
+        **feature_settings: Further settings for `extract_features`, such as `mains`.
 
     Returns:
         A row for each point and feature: `depth_mm`, `velocity_m_s`, `feature`, the count of
@@ -99,9 +109,25 @@ def units_grid(
 ) -> pd.DataFrame:
     """Simulate random subsets of one muscle's units.
 
-    Each of the `subsets` recruits the units in a random order of its own, so its larger sets
-    hold its smaller ones. The table has `subset` and `units` in place of the depth and velocity
-    of `depth_velocity_grid`. By default the counts are `UNITS`, ending with the whole muscle.
+    Args:
+        settings: The muscle: a preset's name, or `Settings`.
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        units: The numbers of active units to try; by default `UNITS`, and the whole muscle.
+        subsets: How many random orders to recruit the units in. Within one order, the larger sets
+            hold the smaller ones.
+        seconds: How long to simulate at each point, in seconds.
+        segment_s: The length of each segment in seconds.
+        seed: A whole number, which makes the random choices repeatable.
+        jobs: How many threads to use; one for each core by default.
+        scheduler: The address of a Dask scheduler, to share the work among its computers.
+        **feature_settings: Further settings for `extract_features`, such as `mains`.
+
+    Returns:
+        The table of `depth_velocity_grid`, with `subset` and `units` for depth and velocity.
+
+    >>> grid = units_grid(features="mav", units=[20, 80], subsets=1, seconds=4)
+    >>> bool(grid["mean"][0] < grid["mean"][1])
+    True
     """
     muscle = Simulation(settings, seconds=seconds, seed=seed)
     whole = muscle.settings.units
@@ -119,11 +145,11 @@ def slopes(*tables: pd.DataFrame, of: str = "mean", fit: str = "log") -> pd.Data
     """Fit a curve along each factor of these grids, and return its tangent at every point.
 
     Args:
-        tables: Results of `depth_velocity_grid` or `units_grid`. Subsets are averaged.
+        *tables: Results of `depth_velocity_grid` or `units_grid`. Subsets are averaged.
         of: "mean" or "cov_percent".
-        fit: "log" fits a cubic (for a CoV, a quadratic) to the logarithm of the values, or to
-            the values if some are not positive. "published" fits Shi's polynomials to the means
-            of MAV and MF in depth and velocity; their slopes are poor at the ends of the grid.
+        fit: "log" fits a cubic (for a CoV, a quadratic) to the logarithm of the values, or to the
+            values if some are not positive. "published" fits Shi's polynomials to the means of MAV
+            and MF in depth and velocity; their slopes are poor at the ends of the grid.
 
     Returns:
         A row for each `factor`, `feature` and point: the `fitted` value, its signed `slope` per
@@ -159,6 +185,11 @@ def attribution(table: pd.DataFrame, feature: str, excess_percent: float) -> pd.
         A row for each factor and point. `factor_sd` is the SD needed, in mm, m/s or units.
         `mf_excess_percent`, and so on for each feature of the table, is the excess CoV that
         this would give that feature. If recordings do not show it, the factor is ruled out.
+
+    >>> import pandas as pd
+    >>> line = pd.DataFrame({"feature": "mf", "velocity_m_s": [4, 5, 6], "mean": [60, 75, 90]})
+    >>> attribution(slopes(line, fit="published"), "mf", 10).factor_sd.round(1).tolist()
+    [0.4, 0.5, 0.6]
     """
     check_columns(table, "factor", "feature", "sensitivity_percent")
     check_choice("feature", feature, table["feature"].unique().tolist())

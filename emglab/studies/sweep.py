@@ -28,13 +28,16 @@ def sweep(
     randomness from a seed: bind one to it with `functools.partial`, or put seeds in the grid.
 
     Args:
-        function: Returns a dict (one row) or a DataFrame (several). The point's values are put
-            in front as columns.
+        function: Returns a dict (one row) or a DataFrame (several). The point's values are put in
+            front as columns.
         grid: Values by name, of which every combination is run; or a list of points.
-        jobs: Threads to use here; one per core by default. NumPy and the simulator release
-            Python's lock, so threads run side by side and need no start-up or copying.
+        jobs: Threads to use here; one per core by default. NumPy and the simulator release Python's
+            lock, so threads run side by side and need no start-up or copying.
         scheduler: The address of a Dask scheduler, whose workers have emglab installed.
         progress: Show a progress bar.
+
+    Returns:
+        One table, with the points' values and the function's results as columns.
 
     >>> sweep(lambda a, b: {"product": a * b}, {"a": [1, 2], "b": [10]})
        a   b  product

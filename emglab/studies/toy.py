@@ -21,7 +21,18 @@ _MUAP_SAMPLES = 2500  # 500 of signal between two runs of 1000 zeros
 
 
 def toy_signals(trains: int = 1000, *, seed: Seed = 0) -> Recording:
-    """Return the channels "toy EMG" and "Gaussian noise", filtered and scaled alike."""
+    """Return the channels "toy EMG" and "Gaussian noise", filtered and scaled alike.
+
+    Args:
+        trains: How many trains of spikes to add up.
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        A simulated recording of those two channels.
+
+    >>> toy_signals(10).channels
+    ('toy EMG', 'Gaussian noise')
+    """
     trains = check_integer("trains", trains, at_most=100_000)
     rng = make_rng(seed)
     noise = rng.standard_normal(_KEPT.stop)
@@ -42,6 +53,16 @@ def compare_with_noise(trains: int = 1000, *, seed: Seed = 0) -> pd.DataFrame:
     """Return the skewness and kurtosis of the toy EMG and of the noise, a row each.
 
     `kurtosis_steady` leaves out the first 10 s and the last 21 s, where trains start and run out.
+
+    Args:
+        trains: How many trains of spikes to add up.
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        A table with `signal`, `skewness`, `kurtosis` and `kurtosis_steady`.
+
+    >>> compare_with_noise(10)["kurtosis"].round().tolist()[1]  # a Gaussian's is 3
+    3.0
     """
     rec = toy_signals(trains, seed=seed)
     return pd.DataFrame(

@@ -95,3 +95,29 @@ def test_the_nine_real_bursts_are_found(method):
     squares = (rec.data[0] - rec.data.mean()) ** 2
     inside = sum(squares[round(on * rec.fs) : round(off * rec.fs)].sum() for on, off in found)
     assert inside > 0.98 * squares.sum() and np.diff(found).sum() < 0.55 * rec.seconds
+
+
+@pytest.mark.parametrize("method", ["threshold", "teager_kaiser"])
+@pytest.mark.parametrize("filtered", [False, True])
+@pytest.mark.parametrize(("level", "at", "length"), [(0, 9000, 2000), (0, 0, 9000), (3, 2500, 600)])
+def test_a_flat_stretch_is_not_taken_for_rest(method, filtered, level, at, length):
+    x = np.random.default_rng(0).normal(size=9000)
+    for start in (1000, 4000, 7000):
+        x[start : start + 1000] *= 20
+    x = np.insert(x, at, np.full(length, level))
+    found = find_activations(band_pass(x, 1000) if filtered else x, 1000, method=method)
+    expected_s = [(start + length * (start > at)) / 1000 for start in (1000, 4000, 7000)]
+    assert found.onset_s.tolist() == pytest.approx(expected_s, abs=0.05)
+
+
+def test_bursts_with_no_noise_between_them_are_still_found():
+    x = np.zeros(9000)
+    x[1000:3000], x[5000:7000] = np.random.default_rng(0).normal(size=(2, 2000))
+    assert find_activations(x, 1000).onset_s.tolist() == pytest.approx([1, 5], abs=0.02)
+
+
+@pytest.mark.needs("bursts")
+def test_zeros_after_a_real_recording_change_no_activation():
+    x = datasets.load("bursts").data[0]
+    padded = np.append(x - x.mean(), np.zeros(2000))
+    np.testing.assert_allclose(find_activations(padded, 1000), find_activations(x, 1000), atol=0.01)

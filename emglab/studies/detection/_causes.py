@@ -26,6 +26,21 @@ def name_contaminants(
 
     The column `named` holds "mains", "motion", "clipping" or "other", and "exactly" for the
     segments that got all of their true causes and no other. See `ErrorBoundary.causes`.
+
+    Args:
+        cohort: Clean segments of several subjects: a `Cohort`, or a name for `datasets.cohort`.
+        levels: For each contaminant, one level or several, in that contaminant's unit.
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        A table of the `percent` of segments flagged, for each subject and for "all", at each
+        `contaminant` and `level`, and for each cause `named`.
+
+    >>> from emglab import datasets
+    >>> cohort = datasets.cohort("simulated")
+    >>> few = cohort.select(slice(0, None, 10))
+    >>> "mains" in set(name_contaminants(few, levels={"pl": 0}).named)
+    True
     """
     conditions, bench = conditions_of(levels), Bench(cohort, seed)
     for name, _ in conditions[1:]:
@@ -59,6 +74,22 @@ def single_source_checks(
 
     A check's limit is the value that `false_alarm_percent` of the other subjects' clean segments
     go beyond. The ECG is `datasets.example("ecg")`.
+
+    Args:
+        cohort: Clean segments of several subjects: a `Cohort`, or a name for `datasets.cohort`.
+        levels: For each contaminant, one level or several, in that contaminant's unit.
+        false_alarm_percent: The share of clean segments that may be flagged, in %.
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        A table of the `percent` of segments flagged, for each subject and for "all", at each
+        `contaminant` and `level`, and for each `check`.
+
+    >>> from emglab import datasets
+    >>> cohort = datasets.cohort("simulated")
+    >>> few = cohort.select(slice(0, None, 10))
+    >>> "check" in single_source_checks(few, levels={"pl": 0})
+    True
     """
     check_number("false_alarm_percent", false_alarm_percent, above=0, below=100)
     conditions, bench = conditions_of(levels), Bench(cohort, seed)

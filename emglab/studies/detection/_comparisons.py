@@ -46,6 +46,23 @@ def configuration_grid(
 
     As in Phillips (2016), a muscle gives the baseline and 50 more seconds to test. Each of the
     `muscles` is a subject in the table.
+
+    Args:
+        feature_sets: Names from `FEATURE_SETS`.
+        baseline_sizes: The numbers of clean seconds to learn from.
+        bins: The numbers of bins to try.
+        levels: For each contaminant, one level or several, in that contaminant's unit.
+        muscles: How many random muscles to simulate.
+        fs: The sampling rate in Hz.
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        A table of the `percent` of segments flagged, for each subject and for "all", at each
+        `contaminant` and `level`, and for each of `features`, `baseline_size` and `bins`.
+
+    >>> rates = configuration_grid(baseline_sizes=[100], bins=[5], levels={"pl": 0}, muscles=1)
+    >>> rates.features.unique().tolist()
+    ['time', 'noise', 'phillips']
     """
     sizes = [
         check_integer("baseline_sizes", size, at_least=2)
@@ -89,9 +106,23 @@ def compare_detectors(
     compares one point of their ROC curves; it does not say what false alarms to expect in use.
 
     Args:
+        cohort: Clean segments of several subjects: a `Cohort`, or a name for `datasets.cohort`.
         detectors: By name, a detector and its features. By default PANDA and the one-class SVM,
             each on its own features and on the other's, and PANDA's `ErrorBoundary`.
+        false_alarm_percent: The share of clean segments that may be flagged, in %.
+        levels: For each contaminant, one level or several, in that contaminant's unit.
         baseline: As for `sensitivity_curves`. The published comparison used "mixed".
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        A table of the `percent` of segments flagged, for each subject and for "all", at each
+        `contaminant` and `level`, and for each `detector`.
+
+    >>> from emglab import datasets
+    >>> cohort = datasets.cohort("simulated")
+    >>> few = cohort.select(slice(0, None, 10))
+    >>> compare_detectors(few, levels={"pl": 0}).detector.nunique()
+    5
     """
     check_number("false_alarm_percent", false_alarm_percent, above=0, below=100)
     conditions, bench = conditions_of(levels), Bench(cohort, seed)
@@ -112,7 +143,25 @@ def compare_baselines(
     levels: Levels = LEVELS,
     seed: Seed = 0,
 ) -> pd.DataFrame:
-    """Return PANDA's sensitivity curves with each baseline that `sensitivity_curves` names."""
+    """Return PANDA's sensitivity curves with each baseline that `sensitivity_curves` names.
+
+    Args:
+        cohort: Clean segments of several subjects: a `Cohort`, or a name for `datasets.cohort`.
+        baselines: The names of the baselines to compare.
+        sigmas: How many standard deviations above the baseline's mean the boundary lies.
+        levels: For each contaminant, one level or several, in that contaminant's unit.
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        A table of the `percent` of segments flagged, for each subject and for "all", at each
+        `contaminant` and `level`, and for each `baseline`.
+
+    >>> from emglab import datasets
+    >>> cohort = datasets.cohort("simulated")
+    >>> few = cohort.select(slice(0, None, 10))
+    >>> compare_baselines(few, baselines=["recorded"], levels={"pl": 0}).baseline[0]
+    'recorded'
+    """
     conditions, names, bench = conditions_of(levels), ("panda",), Bench(cohort, seed)
     flags: dict[tuple, np.ndarray] = {}
     for kind in listed("baselines", baselines):

@@ -57,15 +57,19 @@ def sensitivity_curves(
     """Return how often a detector flags each subject's segments, clean and at each level.
 
     Args:
-        cohort: A `Cohort`, or a name for `datasets.cohort`.
+        cohort: Clean segments of several subjects: a `Cohort`, or a name for `datasets.cohort`.
         detector: Any scikit-learn outlier detector; `Panda()` by default. It is not changed.
         features: As for `extract_features`.
-        levels: For each contaminant, one level or several.
+        levels: For each contaminant, one level or several, in that contaminant's unit.
         baseline: What the detector is fitted on. "recorded": the other subjects. "mixed": nine
             tenths of everybody's segments, in turn. "naive": Phillips's simulated muscle.
             "matched": simulations matched to the other subjects. Or another `Cohort`.
         baseline_size: Use at most this many baseline segments, drawn at random.
         seed: Fixes the contaminants and the draws.
+
+    Returns:
+        A table of the `percent` of segments flagged, for each subject and for "all", at each
+        `contaminant` and `level`.
 
     >>> rates = sensitivity_curves("simulated", levels={"sat": 5})
     >>> rates.query("subject == 'all'")[["contaminant", "segments", "percent"]].round(-1)
@@ -81,10 +85,23 @@ def sensitivity_curves(
 
 
 def corner_points(rates: pd.DataFrame, *, percent: float = 97.0) -> pd.DataFrame:
-    """Return each curve's corner: the mildest level from which at least `percent` are found.
+    """Return each curve's corner: the mildest level from which enough segments are found.
 
-    `rates` comes from any study here. There is a corner for each subject and for "all", and it
-    is NaN where even the severest level falls short.
+    There is a corner for each subject and for "all". It is NaN where even the severest level falls
+    short.
+
+    Args:
+        rates: The table of any detection study.
+        percent: The share of segments that must be found, in %.
+
+    Returns:
+        A row for each curve, with the corner's `level` and its `unit`.
+
+    >>> from emglab import datasets
+    >>> cohort = datasets.cohort("simulated")
+    >>> few = cohort.select(slice(0, None, 10))
+    >>> corner_points(sensitivity_curves(few, levels={"sat": [5, 10]})).unit[0]
+    '%'
     """
     check_number("percent", percent, above=0, at_most=100)
     spoilt = rates[rates.contaminant != "clean"]
@@ -113,6 +130,24 @@ def roc(
     """Return PANDA's rates for each number of bins and each multiplier, one subject left out.
 
     Plot a contaminant's rate against the "clean" rate to see the ROC curves.
+
+    Args:
+        cohort: Clean segments of several subjects: a `Cohort`, or a name for `datasets.cohort`.
+        bins: The numbers of bins to try.
+        sigmas: The boundaries to try, in standard deviations above the baseline's mean.
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        levels: For each contaminant, one level or several, in that contaminant's unit.
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        A table of the `percent` of segments flagged, for each subject and for "all", at each
+        `contaminant` and `level`, and for each of `bins` and `sigmas`.
+
+    >>> from emglab import datasets
+    >>> cohort = datasets.cohort("simulated")
+    >>> few = cohort.select(slice(0, None, 10))
+    >>> roc(few, bins=[5], sigmas=[1, 3], levels={"pl": 0}).sigmas.unique().tolist()
+    [1, 3]
     """
     conditions, names = conditions_of(levels), listed("features", features)
     bench = Bench(cohort, seed)
@@ -134,6 +169,19 @@ def best_settings(rates: pd.DataFrame) -> pd.DataFrame:
     """Return, for each contaminant of `roc`, the point nearest to no false alarms and all found.
 
     These are chosen on the data that they are scored on, so they flatter a little.
+
+    Args:
+        rates: The table of `roc`.
+
+    Returns:
+        A row for each contaminant and level: `bins`, `sigmas`, and the % of `false_alarms` and
+        `found`.
+
+    >>> from emglab import datasets
+    >>> cohort = datasets.cohort("simulated")
+    >>> few = cohort.select(slice(0, None, 10))
+    >>> len(best_settings(roc(few, bins=[5], sigmas=[1, 3], levels={"pl": 0})))
+    1
     """
     check_columns(rates, *KEYS, "subject", "bins", "sigmas", "percent")
     pooled = rates[rates.subject == ALL]

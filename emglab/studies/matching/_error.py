@@ -25,6 +25,10 @@ class Thresholds(NamedTuple):
         signal: The bound A on the error between the recording and a simulated signal.
         expected: The lower bound for an expected spectrum, which adds no noise of its own.
         mean, sd: Those of the error between two signals of one muscle.
+
+    >>> bounds = thresholds(5)
+    >>> bounds.mean < bounds.signal
+    True
     """
 
     signal: float
@@ -54,8 +58,15 @@ def counted_bins(freqs_hz: FloatArray, band_hz: tuple[float, float], left_out: B
 def thresholds(seconds: float = 5.0, method: str | Method | None = None) -> Thresholds:
     """Return the bounds on the error for a recording of this length, by Raghu's recipe.
 
-    One long simulation is cut into segments, and one is compared with all the others. Each takes
-    its turn as that one here, so that the bound does not hang on a single segment's luck.
+    One long simulation is cut into segments, and each segment is compared with all the others, so
+    that the bound does not hang on a single segment's luck.
+
+    Args:
+        seconds: The recording's length in seconds.
+        method: A `Method`, or the name of one, as for `match`.
+
+    Returns:
+        The bounds, as `Thresholds`.
 
     >>> bounds = thresholds(5)
     >>> print(f"{bounds.signal:.3f} {bounds.expected:.3f}")

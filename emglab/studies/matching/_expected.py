@@ -28,6 +28,13 @@ def expected_spectrum(settings: str | Settings, freqs_hz: ArrayLike) -> FloatArr
     Units fire independently, so their spectra add: each is its MUAP's squared transform times
     the spectrum of its firing. This takes about a millisecond and has no sampling noise.
 
+    Args:
+        settings: The muscle: a preset's name, or `Settings`.
+        freqs_hz: The frequencies in Hz.
+
+    Returns:
+        The power at each frequency, in V²/Hz.
+
     >>> from emglab.simulation import preset
     >>> freqs_hz = np.arange(1.0, 500)
     >>> psd = expected_spectrum(preset("shi"), freqs_hz)

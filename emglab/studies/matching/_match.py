@@ -39,11 +39,14 @@ def match(
 
     Args:
         recording: One channel of a steady contraction; 5 s is usual.
-        method: "default", "published" (Raghu 2017), "features" (a wider space, and five
-            features matched as well) or a `Method`.
+        method: "default", "published" (Raghu 2017), "features" (a wider space, and five features
+            matched as well) or a `Method`.
         seed: Fixes the search.
         on_generation: Called with the result so far after each generation. Return True to stop.
         **changes: Any setting of `Method`, such as `gain="free"` or `solutions=20`.
+
+    Returns:
+        A `Match`, with the solutions and the story of the search.
 
     >>> from emglab.simulation import simulate
     >>> result = match(simulate("matching", seconds=5, seed=1), seed=0)

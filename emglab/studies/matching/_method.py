@@ -22,14 +22,14 @@ class Method:
     Attributes:
         space: The genes: "published", "wide" or a `Space`.
         spectrum: Judge a candidate by its "expected" spectrum, or by one "random" signal.
-        gain: "fixed" compares volts with volts, and "free" scales each candidate to the
-            recording's power in the counted band. "auto" is free unless the unit is volts.
+        gain: "fixed" compares volts with volts, and "free" scales each candidate to the recording's
+            power in the counted band. "auto" is free unless the unit is volts.
         features: Features that must match as well, such as ("ssc",) or the set "matching".
         feature_limit_sd: How far a solution's mean of each may lie from the recording's.
         band_hz: The frequencies that count in the error.
         mains_hz: Mains frequencies, each left out to 2 Hz on either side.
-        notched_hz: Bands that the equipment removed. They are left out of the error, and
-            removed from simulated signals too.
+        notched_hz: Bands that the equipment removed. They are left out of the error, and removed
+            from simulated signals too.
         window_s: The length of Welch's Hann windows, which do not overlap.
         threshold: A bound on the error of a signal, in place of the recipe's.
         margin, sigmas, recipe_segments: The recipe: margin × (mean + sigmas × SD) of the error
@@ -38,8 +38,8 @@ class Method:
         population: Individuals in a generation.
         crossover: The chance that a pair of parents swap their chromosomes' tails.
         mutation: The chance that a gene is drawn anew.
-        creep: Move a mutating gene by a normal step, with this share of its range as SD, in
-            place of drawing it anew.
+        creep: Move a mutating gene by a normal step, with this share of its range as SD, in place
+            of drawing it anew.
         elite: This many of the best pass unchanged into the next generation.
         pressure: The roulette wheel's shares are fitness to this power.
         confirmations: How many of a generation's best candidates may be simulated in full, once
@@ -129,7 +129,17 @@ class Method:
         return (*((hz - 2, hz + 2) for hz in np.ravel(self.mains_hz).tolist()), *self.notched_hz)
 
     def replace(self, **changes: Any) -> "Method":
-        """Return a copy with some settings changed."""
+        """Return a copy with some settings changed.
+
+        Args:
+            **changes: The settings to change, by name.
+
+        Returns:
+            The new method.
+
+        >>> Method().replace(generations=10).generations
+        10
+        """
         for name in changes:
             check_choice("setting", name, [field.name for field in dataclasses.fields(self)])
         return dataclasses.replace(self, **changes)

@@ -10,7 +10,17 @@ _GRID_START_S = 10.0
 
 
 def grid_channels(seconds: float = 5.0) -> dict[str, Recording]:
-    """Return a steady stretch of each of the 12 channels of the grid's linear array, by name."""
+    """Return a steady stretch of each of the 12 channels of the grid's linear array, by name.
+
+    Args:
+        seconds: The stretch's length in seconds, from 1 to 16.
+
+    Returns:
+        A recording of one channel for each name.
+
+    >>> len(grid_channels(1))
+    12
+    """
     check_number("seconds", seconds, at_least=1, at_most=16)
     array = datasets.example_grid().linear_array().crop(_GRID_START_S, _GRID_START_S + seconds)
     return {name: array.pick(name) for name in array.channels}
@@ -21,6 +31,15 @@ def forearm_extension(subject: int) -> Recording:
 
     That is the channel highest above rest. Each of four trials is only about 3 s long, so their
     whole seconds are put end to end.
+
+    Args:
+        subject: The subject's number, from 1 to 10.
+
+    Returns:
+        A recording of one channel.
+
+    >>> len(forearm_extension(1).channels)
+    1
     """
     subject = check_integer("subject", subject, at_most=10)
     rest = datasets.example("forearm", f"S{subject}_40P_C1_R1.csv")

@@ -39,7 +39,20 @@ class Candidate:
 
 
 class Spectra(NamedTuple):
-    """The recording's PSD beside a simulated one, and which bins count in the error."""
+    """The recording's PSD beside a simulated one, and which bins count in the error.
+
+    Attributes:
+        freqs_hz: The frequencies in Hz.
+        recorded: The recording's power at each, in its unit²/Hz.
+        simulated: The simulation's power at each.
+        counted: Whether each frequency counts in the error.
+
+    >>> from emglab import match, simulate
+    >>> result = match(simulate("matching", seconds=5, seed=1), generations=1, population=10)
+    >>> spectra = result.spectra()
+    >>> spectra.recorded.shape == spectra.freqs_hz.shape
+    True
+    """
 
     freqs_hz: FloatArray
     recorded: FloatArray
@@ -59,6 +72,16 @@ class Match:
         expected_threshold: The lower bound that its `expected_error` keeps.
         found: How many solutions there are.
         generations, evaluations: What the search has cost.
+        target: The recording as the search saw it. Only `match` makes a `Match`.
+        solutions: A table of the settings that were found.
+        best: The best solution's row, or the best candidate's.
+        history: A table of how each generation did.
+        population: A table of the last generation.
+
+    >>> from emglab import match, simulate
+    >>> result = match(simulate("matching", seconds=5, seed=1), generations=1, population=10)
+    >>> result.generations
+    1
     """
 
     def __init__(
@@ -119,7 +142,19 @@ class Match:
         return f"No solution in {cost}; the best candidate has {best}."
 
     def settings(self, solution: int = 0) -> Settings:
-        """Return a solution's muscle for the simulator, without the amplifier's gain or filters."""
+        """Return a solution's muscle for the simulator, without the amplifier's gain or filters.
+
+        Args:
+            solution: Which solution, counted from 0, best first.
+
+        Returns:
+            `Settings` for `simulate`.
+
+        >>> from emglab import match, simulate
+        >>> result = match(simulate("matching", seconds=5, seed=1), generations=1, population=10)
+        >>> result.settings().fs == result.recording.fs
+        True
+        """
         return self._target.model.space.settings(self._pick(solution).genes, self.recording.fs)
 
     def simulate(
@@ -130,9 +165,21 @@ class Match:
         seed: Seed = 0,
         new_muscle: bool = False,
     ) -> Recording:
-        """Return a fresh signal from a solution, with the recording's rate, unit and length.
+        """Return a fresh signal from a solution, with the recording's rate and unit.
 
-        `seed` draws new firing times and noise, and with `new_muscle` new units and fibres too.
+        Args:
+            solution: Which solution, counted from 0, best first.
+            seconds: The length in seconds; by default the recording's.
+            seed: Draws new firing times and noise.
+            new_muscle: Whether the seed draws new units and fibres too.
+
+        Returns:
+            A simulated recording of one channel.
+
+        >>> from emglab import match, simulate
+        >>> result = match(simulate("matching", seconds=5, seed=1), generations=1, population=10)
+        >>> result.simulate(seconds=2).seconds
+        2.0
         """
         candidate, fs = self._pick(solution), self.recording.fs
         samples = self.recording.data.shape[1]
@@ -147,7 +194,19 @@ class Match:
         )
 
     def error_of(self, signal: Recording) -> float:
-        """Return the error between the recording and another signal at the same rate."""
+        """Return the error between the recording and another signal at the same rate.
+
+        Args:
+            signal: A `Recording` of one channel.
+
+        Returns:
+            The spectral error, which is 0 for equal spectra. Compare it with `threshold`.
+
+        >>> from emglab import match, simulate
+        >>> result = match(simulate("matching", seconds=5, seed=1), generations=1, population=10)
+        >>> round(result.error_of(result.recording), 6)
+        0.0
+        """
         one_channel = isinstance(signal, Recording) and len(signal.data) == 1
         if not one_channel or signal.fs != self._target.fs:
             raise InputError(
@@ -158,14 +217,38 @@ class Match:
         return float(self._target.error_of(self._target.spectrum_of(signal.data[0])))
 
     def spectra(self, solution: int = 0) -> Spectra:
-        """Return the recording's PSD and that of the signals by which a solution was judged."""
+        """Return the recording's PSD and that of the signals by which a solution was judged.
+
+        Args:
+            solution: Which solution, counted from 0, best first.
+
+        Returns:
+            The two spectra and their frequencies, as `Spectra`.
+
+        >>> from emglab import match, simulate
+        >>> result = match(simulate("matching", seconds=5, seed=1), generations=1, population=10)
+        >>> float(result.spectra().freqs_hz[1])
+        2.0
+        """
         target = self._target
         return Spectra(
             target.freqs_hz, target.psd, self._pick(solution).verdict.psd, target.counted
         )
 
     def population_spectra(self, count: int = 20) -> FloatArray:
-        """Return the expected PSDs of the last generation's first individuals, one to a row."""
+        """Return the expected PSDs of the last generation's first individuals, one to a row.
+
+        Args:
+            count: How many individuals to take.
+
+        Returns:
+            An array of (individuals, frequencies), in the recording's unit²/Hz.
+
+        >>> from emglab import match, simulate
+        >>> result = match(simulate("matching", seconds=5, seed=1), generations=1, population=10)
+        >>> len(result.population_spectra(3))
+        3
+        """
         names = self.method.search_space.names
         rows = np.column_stack([self._population[name] for name in names])
         genes = (

@@ -35,6 +35,12 @@ class Gene:
     - "snr_db", the signal's power over that of white noise at the amplifier's input;
     - "highpass_hz" and "lowpass_hz", the corners of the amplifier's second-order filters.
 
+    Attributes:
+        name: What it sets, as above.
+        low: The least value, in the unit that the name states.
+        high: The greatest value.
+        step: The distance between neighbouring values.
+
     >>> Gene("velocity_m_s", 3, 6, 0.1).levels
     31
     """
@@ -62,6 +68,10 @@ class Gene:
 @dataclass(frozen=True, kw_only=True)
 class Space:
     """The genes, and the simulator's settings for everything that they leave alone.
+
+    Attributes:
+        base: The simulator's `Settings` before any gene changes them.
+        genes: The quantities that the search varies.
 
     >>> space = Space(base=preset("matching"), genes=(Gene("depth_mm", 14, 28, 0.5),))
     >>> space.settings({"depth_mm": 20}).depth_mm
@@ -92,12 +102,35 @@ class Space:
         return tuple(gene.name for gene in self.genes)
 
     def values(self, steps: ArrayLike) -> FloatArray:
-        """Turn chromosomes, which count each gene's steps from `low`, into the genes' values."""
+        """Turn chromosomes, which count each gene's steps from `low`, into the genes' values.
+
+        Args:
+            steps: Whole numbers, with one for each gene on the last axis.
+
+        Returns:
+            The values in the same shape, each in its gene's unit.
+
+        >>> space = Space(base=preset("matching"), genes=(Gene("depth_mm", 14, 28, 0.5),))
+        >>> space.values([4])
+        array([16.])
+        """
         low, step = np.array([(gene.low, gene.step) for gene in self.genes]).T
         return np.round(low + step * np.asarray(steps), 9)
 
     def settings(self, genes: Genes, fs: float | None = None) -> Settings:
-        """Return the simulator's settings for these values of the genes."""
+        """Return the simulator's settings for these values of the genes.
+
+        Args:
+            genes: Each gene's value, by its name.
+            fs: The sampling rate in Hz; by default the base's.
+
+        Returns:
+            `Settings` for `simulate`.
+
+        >>> space = Space(base=preset("matching"), genes=(Gene("depth_mm", 14, 28, 0.5),))
+        >>> space.settings({"depth_mm": 20}, fs=1000).depth_mm
+        20.0
+        """
         changes: dict[str, object] = {name: genes[name] for name in _MUSCLE_GENES if name in genes}
         if any(name in genes for name in _ELECTRODE_GENES):
             usual_mm = np.array(self.base.electrodes_mm)

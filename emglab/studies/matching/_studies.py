@@ -49,6 +49,15 @@ def validate(
     candidate does. Even a perfect match scores only about 95 % on a 5-s recording, whose SD is a
     rough estimate.
 
+    Args:
+        result: What `match` returned.
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        solution: One solution to try, counted from 0; by default all of them.
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        A row for each `feature`: its recorded and simulated mean and SD, and `inside_percent`.
+
     >>> result = match(simulate("matching", seconds=5, seed=1))
     >>> validate(result).feature.tolist()
     ['mav', 'mf', 'ssc', 'wl', 'zc']
@@ -96,8 +105,17 @@ def compare_methods(
         recordings: Single channels by name.
         methods: By name. The default starts from the published one and adds an extension at a time.
         seed: Fixes every search.
-        jobs, scheduler: As for `sweep`.
+        jobs: How many threads to use; one for each core by default.
+        scheduler: The address of a Dask scheduler, to share the work among its computers.
         **changes: Settings for every method, such as a budget of `evaluations`.
+
+    Returns:
+        A row for each `recording` and `method`.
+
+    >>> steady = {str(seed): simulate("matching", seconds=5, seed=seed) for seed in (1, 2)}
+    >>> brief = Method(generations=1, population=10)
+    >>> len(compare_methods(steady, {"brief": brief}))
+    2
     """
     named = _EXTENSIONS if methods is None else methods
     changed = {name: as_method(method, changes) for name, method in named.items()}
@@ -119,6 +137,22 @@ def compare_optimisers(
 
     Beside the genetic algorithm and SciPy's differential evolution stands "chance": candidates
     drawn at random. A misfit is an error over its bound, so up to 1 passes.
+
+    Args:
+        recordings: Steady recordings of one channel each, by name.
+        method: A `Method`, or the name of one, as for `match`.
+        evaluations: How many different candidates each optimiser may judge.
+        seed: A whole number, which makes the random choices repeatable.
+        jobs: How many threads to use; one for each core by default.
+        scheduler: The address of a Dask scheduler, to share the work among its computers.
+
+    Returns:
+        A row for each `recording` and `optimiser`, with its lowest misfit.
+
+    >>> steady = {str(seed): simulate("matching", seconds=5, seed=seed) for seed in (1, 2)}
+    >>> brief = Method(generations=1, population=10)
+    >>> compare_optimisers(steady, brief, evaluations=30).optimiser.unique().tolist()
+    ['genetic', 'differential', 'chance']
     """
     budget = {"evaluations": evaluations, "confirmations": 0, "solutions": 10**9}
     genetic = as_method(method, budget | {"optimiser": "genetic", "generations": 10 * evaluations})
@@ -143,6 +177,21 @@ def compare_bands(
     """Return `validate` for each recording, matched on the "reduced" band and the "full" one.
 
     The full band is all of 0 to 150 Hz, motion and mains included.
+
+    Args:
+        recordings: Steady recordings of one channel each, by name.
+        method: A `Method`, or the name of one, as for `match`.
+        seed: A whole number, which makes the random choices repeatable.
+        jobs: How many threads to use; one for each core by default.
+        scheduler: The address of a Dask scheduler, to share the work among its computers.
+
+    Returns:
+        A row for each `recording`, `band` and `feature`.
+
+    >>> steady = {str(seed): simulate("matching", seconds=5, seed=seed) for seed in (1, 2)}
+    >>> brief = Method(generations=1, population=10)
+    >>> compare_bands(steady, brief).band.unique().tolist()
+    ['reduced', 'full']
     """
     run = functools.partial(_validate_band, _checked(recordings), as_method(method, {}), seed)
     grid = {"recording": list(recordings), "band": list(_BANDS)}
@@ -154,6 +203,17 @@ def band_differences(bands: pd.DataFrame) -> pd.DataFrame:
 
     The difference is full less reduced, in % of the recording's mean. `p` is from a paired t-test
     across the recordings, without correction.
+
+    Args:
+        bands: The table of `compare_bands`.
+
+    Returns:
+        A row for each `feature`, with `difference_percent` and `p`.
+
+    >>> steady = {str(seed): simulate("matching", seconds=5, seed=seed) for seed in (1, 2)}
+    >>> brief = Method(generations=1, population=10)
+    >>> band_differences(compare_bands(steady, brief)).columns.tolist()
+    ['feature', 'difference_percent', 'p']
     """
     from scipy.stats import ttest_1samp
 
@@ -181,7 +241,20 @@ def recovery(
 ) -> pd.DataFrame:
     """Match 5 s of a known simulation, and return its genes beside those of the solutions.
 
-    The reference is by default the space's base, which in the published space is Raghu's.
+    Args:
+        reference: The `Settings` to recover. By default the space's base, which in the published
+            space is Raghu's.
+        method: A `Method`, or the name of one, as for `match`.
+        solutions: How many solutions to look for.
+        seed: A whole number, which makes the random choices repeatable.
+        **changes: Any setting of `Method`.
+
+    Returns:
+        A row for each `gene`: its `true` value, and the solutions' `mean`, `sd`, `lowest` and
+        `highest`.
+
+    >>> "depth_mm" in recovery(solutions=1, generations=2).gene.tolist()
+    True
     """
     import pandas as pd
 

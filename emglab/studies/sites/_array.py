@@ -39,6 +39,11 @@ class ArrayMap:
         peaks: The height of each pair's cross-correlation, over the pair's mean power.
         asymmetries: How lopsided it is about its peak: 0 for a delayed copy.
         propagating: Whether each pair meets all three criteria.
+
+    >>> from emglab.studies.sites import simulated_strip
+    >>> found = simulated_strip(seconds=1).map(spacing_mm=10)
+    >>> abs(found.zone_mm) < 5
+    True
     """
 
     channels: tuple[str, ...]
@@ -59,7 +64,16 @@ class ArrayMap:
         return float(np.median(speeds)) if len(speeds) else np.nan
 
     def channel_table(self) -> pd.DataFrame:
-        """Return `channel`, `position_mm` and `label`, one row for each channel."""
+        """Return `channel`, `position_mm` and `label`, one row for each channel.
+
+        Returns:
+            That table.
+
+        >>> from emglab.studies.sites import simulated_strip
+        >>> found = simulated_strip(seconds=1).map(spacing_mm=10)
+        >>> found.channel_table().shape[1]
+        3
+        """
         import pandas as pd
 
         return pd.DataFrame(
@@ -67,7 +81,16 @@ class ArrayMap:
         )
 
     def pair_table(self) -> pd.DataFrame:
-        """Return the evidence, one row for each pair of neighbouring channels."""
+        """Return the evidence, one row for each pair of neighbouring channels.
+
+        Returns:
+            A table with each pair's position, lag in ms, velocity in m/s, peak and asymmetry.
+
+        >>> from emglab.studies.sites import simulated_strip
+        >>> found = simulated_strip(seconds=1).map(spacing_mm=10)
+        >>> len(found.pair_table()) == len(found.channels) - 1
+        True
+        """
         import pandas as pd
 
         return pd.DataFrame(
@@ -102,12 +125,15 @@ def map_array(
 
     Args:
         rec: Single-differential channels in their order along the fibres, during a contraction.
-        spacing_mm: The distance from one channel to the next.
-        first_mm: The position of the first channel, from which the others are counted.
-        slowest_m_s: The least speed at which a pair of neighbours counts as propagating.
-        fastest_m_s: The greatest such speed.
+        spacing_mm: The distance from one channel to the next, in mm.
+        first_mm: The position of the first channel in mm, from which the others are counted.
+        slowest_m_s: The least speed in m/s at which a pair of neighbours counts as propagating.
+        fastest_m_s: The greatest such speed, in m/s.
         least_peak: The least height of their cross-correlation, over their mean power.
         most_asymmetry: The greatest size of its odd part about the peak, over its even part.
+
+    Returns:
+        An `ArrayMap`, with a label for each channel and the evidence for it.
 
     >>> from emglab.studies.sites import simulated_strip
     >>> middles_mm, rec = simulated_strip(seed=0).array(spacing_mm=10)  # its zone lies at 0

@@ -27,10 +27,15 @@ PEAK_TIMES_S = np.linspace(-_PEAK_REACH_S, _PEAK_REACH_S, 61)
 
 
 def site_indices(rec: Recording) -> pd.DataFrame:
-    """Return Shi's five indices for each channel of a strong, steady contraction of about 3 s.
+    """Return Shi's five indices for each channel of a strong, steady contraction.
 
-    The columns are `channel`, `mf_hz`, `nbw`, `kur`, `bpr` and `aanap`; docs/sites.md defines
-    them. None depends on gain or offset. Gaps are left out, and a flat channel gives NaN.
+    None depends on gain or offset. Gaps are left out, and a flat channel gives NaN.
+
+    Args:
+        rec: The contraction, about 3 s long.
+
+    Returns:
+        A table of `channel`, `mf_hz`, `nbw`, `kur`, `bpr` and `aanap`, which docs/sites.md defines.
 
     >>> tone = Recording(np.sin(2 * np.pi * 60 * np.arange(9000) / 3000), fs=3000)
     >>> site_indices(tone)[["channel", "mf_hz", "bpr"]].round(2)

@@ -27,6 +27,10 @@ class Strip:
         pitch_mm: The distance from one electrode to the next.
         first_mm: The position of the first.
         ends_mm: Where the fibres end, if that is known.
+
+    >>> strip = simulated_strip(seconds=1)
+    >>> strip.pitch_mm == 5
+    True
     """
 
     monopolar: Recording
@@ -38,7 +42,20 @@ class Strip:
         check_recording(self.monopolar, "monopolar")
 
     def pairs(self, spacing_mm: float) -> tuple[FloatArray, Recording]:
-        """Return the middle and the signal of every pair of electrodes that are this far apart."""
+        """Return the middle and the signal of every pair of electrodes that are this far apart.
+
+        Args:
+            spacing_mm: The distance between the two electrodes of a pair in mm, a multiple of
+                `pitch_mm`.
+
+        Returns:
+            The pairs' positions in mm, and a recording with a channel for each.
+
+        >>> strip = simulated_strip(seconds=1)
+        >>> middles_mm, pairs = strip.pairs(10)
+        >>> float(middles_mm[1] - middles_mm[0])
+        5.0
+        """
         gap, rec = self._gap(spacing_mm), self.monopolar
         differences = rec.data[:-gap] - rec.data[gap:]
         middles_mm = self.first_mm + self.pitch_mm * (np.arange(len(differences)) + gap / 2)
@@ -47,13 +64,38 @@ class Strip:
         return middles_mm, pairs
 
     def array(self, spacing_mm: float) -> tuple[FloatArray, Recording]:
-        """Return only the pairs that follow on from each other, as in a linear array."""
+        """Return only the pairs that follow on from each other, as in a linear array.
+
+        Args:
+            spacing_mm: The distance between the two electrodes of a pair in mm, a multiple of
+                `pitch_mm`.
+
+        Returns:
+            The pairs' positions in mm, and a recording with a channel for each.
+
+        >>> strip = simulated_strip(seconds=1)
+        >>> middles_mm, pairs = strip.array(10)
+        >>> float(middles_mm[1] - middles_mm[0])
+        10.0
+        """
         middles_mm, pairs = self.pairs(spacing_mm)
         gap = self._gap(spacing_mm)
         return middles_mm[::gap], pairs.pick(*pairs.channels[::gap])
 
     def map(self, spacing_mm: float) -> ArrayMap:
-        """Run `map_array` on the array of this spacing."""
+        """Run `map_array` on the array of this spacing.
+
+        Args:
+            spacing_mm: The distance between the two electrodes of a pair in mm, a multiple of
+                `pitch_mm`.
+
+        Returns:
+            The `ArrayMap`.
+
+        >>> strip = simulated_strip(seconds=1)
+        >>> "good" in strip.map(10).labels
+        True
+        """
         middles_mm, rec = self.array(spacing_mm)
         return map_array(rec, spacing_mm=spacing_mm, first_mm=middles_mm[0])
 
@@ -81,9 +123,21 @@ def simulated_strip(
 ) -> Strip:
     """Simulate electrodes every 5 mm along a short muscle and past its ends, at 3 kHz.
 
-    The innervation zone lies at 0, and the fibres end at −70 and 80 mm. `depth_mm` is that of the
-    middle of the muscle. Each electrode adds its own white noise, so that a typical 10-mm pair has
-    a signal-to-noise ratio of `snr_db`.
+    The innervation zone lies at 0, and the fibres end at −70 and 80 mm.
+
+    Args:
+        depth_mm: The depth of the middle of the muscle, in mm.
+        velocity_m_s: The fibres' conduction velocity in m/s.
+        snr_db: The signal-to-noise ratio in dB of a typical 10-mm pair. Each electrode adds its own
+            white noise.
+        seconds: The length in seconds.
+        seed: A whole number, which makes the random choices repeatable.
+
+    Returns:
+        The simulated `Strip`.
+
+    >>> simulated_strip(seconds=1).monopolar.seconds
+    1.0
     """
     from emglab.simulation import preset, simulate, strip
 
@@ -119,6 +173,12 @@ def grid_strip() -> Strip:
 
     Positions count from its first electrode. Where the recording cannot be had, a simulation
     stands in, and `.monopolar.source` says so.
+
+    Returns:
+        The `Strip`.
+
+    >>> len(grid_strip().monopolar.channels)
+    13
     """
     from emglab.datasets import example_grid
 

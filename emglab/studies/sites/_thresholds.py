@@ -30,6 +30,12 @@ def published_sites() -> pd.DataFrame:
     """Return the indices of Shi 2018 (Tables 3-1 to 3-6): 10 subjects × 7 biceps channels.
 
     `label` is the consensus of that thesis's three experts.
+
+    Returns:
+        A table with `subject`, `label` and the columns of `site_indices`.
+
+    >>> len(published_sites())
+    70
     """
     import pandas as pd
 
@@ -39,9 +45,15 @@ def published_sites() -> pd.DataFrame:
 def fit_thresholds(table: pd.DataFrame) -> dict[str, float]:
     """Return, for each index in the table, the threshold that calls most of its rows right.
 
-    `table` has a `label` column of "good", "innervation_zone" and "tendon", and any of the
-    columns of `site_indices`. A threshold lies halfway between two values. Of equally good ones
-    the strictest is taken, since accepting a bad site costs more than moving a good electrode.
+    A threshold lies halfway between two values. Of equally good ones the strictest is taken, since
+    accepting a bad site costs more than moving a good electrode.
+
+    Args:
+        table: Any of the columns of `site_indices`, and a `label` column of "good",
+            "innervation_zone" and "tendon".
+
+    Returns:
+        Each index's threshold, by its name.
 
     >>> round(fit_thresholds(published_sites())["mf_hz"], 1)
     71.3
@@ -53,11 +65,17 @@ def fit_thresholds(table: pd.DataFrame) -> dict[str, float]:
 def score_thresholds(
     table: pd.DataFrame, thresholds: Mapping[str, float] = PUBLISHED_THRESHOLDS
 ) -> pd.DataFrame:
-    """Return how well each threshold sorts a labelled table, one row for each index.
+    """Return how well each threshold sorts a labelled table. A NaN index is never accepted.
 
-    The columns are `feature`, `threshold`, `accuracy_pct`, `wrong_among_good_pct` (bad sites among
-    those accepted), the share of each label called right (`good_kept_pct`, `zone_caught_pct`,
-    `tendon_caught_pct`) and the good channels' mean `silhouette`. A NaN index is never accepted.
+    Args:
+        table: Any of the columns of `site_indices`, and a `label` column of "good",
+            "innervation_zone" and "tendon".
+        thresholds: Each index's threshold, by its name; by default the published ones.
+
+    Returns:
+        A row for each index: `feature`, `threshold`, `accuracy_pct`, `wrong_among_good_pct` (bad
+        sites among those accepted), the share of each label called right (`good_kept_pct`,
+        `zone_caught_pct`, `tendon_caught_pct`) and the good channels' mean `silhouette`.
 
     >>> score_thresholds(published_sites()).accuracy_pct.round(1).tolist()
     [75.7, 72.9, 74.3, 77.1, 80.0]
@@ -84,8 +102,15 @@ def score_thresholds(
 def leave_one_subject_out(table: pd.DataFrame) -> pd.DataFrame:
     """Score each index when every subject is judged by a threshold fitted on the others.
 
-    `table` needs a `subject` column too. The result has the percentages of `score_thresholds`,
-    and the `lowest_threshold` and `highest_threshold` that were fitted.
+    Args:
+        table: As for `score_thresholds`, with a `subject` column too.
+
+    Returns:
+        The percentages of `score_thresholds`, and the `lowest_threshold` and `highest_threshold`
+        that were fitted.
+
+    >>> len(leave_one_subject_out(published_sites()))
+    5
     """
     import pandas as pd
 

@@ -17,6 +17,12 @@ def coefficient_of_variation(values: ArrayLike) -> float:
 
     It is NaN for fewer than two values or a mean of zero.
 
+    Args:
+        values: One list of numbers, in any unit.
+
+    Returns:
+        The coefficient of variation (CoV), in %.
+
     >>> coefficient_of_variation([9, 10, 11])
     10.0
     """
@@ -29,6 +35,13 @@ def coefficient_of_variation(values: ArrayLike) -> float:
 
 def excess_cov(total_percent: float, baseline_percent: float) -> float:
     """Return √(total² − baseline²): the CoV that chance leaves unexplained, or 0 if none is.
+
+    Args:
+        total_percent: The CoV that was measured, in %.
+        baseline_percent: The CoV that chance alone would give, in %.
+
+    Returns:
+        The excess CoV, in %.
 
     >>> round(excess_cov(12.0, 4.4), 2)
     11.16
@@ -46,8 +59,11 @@ def smallest_detectable_change(
     Args:
         cov_percent: The feature's CoV across segments of the length in question.
         confidence: How often two segments differ by less when nothing has changed.
-        power: How often a true change of this size is noticed. The default gives the usual
-            "minimal detectable change", 1.96·√2·CoV; ask for 0.8 when planning a study.
+        power: How often a true change of this size is noticed. The default gives the usual "minimal
+            detectable change", 1.96·√2·CoV; ask for 0.8 when planning a study.
+
+    Returns:
+        The change, in % of the feature's mean.
 
     >>> round(smallest_detectable_change(4.75), 1)
     13.2
@@ -73,8 +89,12 @@ def length_needed(
     Args:
         change_percent: The change to detect, in % of the feature's mean.
         cov_percent: The feature's CoV across segments of `segment_s`.
+        segment_s: The length in seconds of the segments that gave that CoV.
         floor_percent: The part of that CoV that no length removes, such as `excess_cov`.
         confidence, power: As for `smallest_detectable_change`.
+
+    Returns:
+        The length in seconds.
 
     >>> round(length_needed(5, cov_percent=4.75), 1)
     6.9

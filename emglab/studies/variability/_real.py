@@ -29,8 +29,18 @@ def forearm_trials(
 ) -> list[Recording]:
     """Return a `forearm` subject's four trials of about 3 s, on the channel highest above rest.
 
-    `subject` is 1 to 10, `effort_percent` 40 or 70, and `movement` "extension" or "flexion".
     Without the data they are stand-ins, and each one's `source` says so.
+
+    Args:
+        subject: The subject's number, from 1 to 10.
+        effort_percent: The effort in % of the maximum: 40 or 70.
+        movement: "extension" or "flexion" of the wrist.
+
+    Returns:
+        Four recordings of one channel.
+
+    >>> len(forearm_trials(1))
+    4
     """
     person = f"S{check_integer('subject', subject, at_most=10)}"
     effort = int(check_choice("effort_percent", effort_percent, (40, 70)))
@@ -56,13 +66,27 @@ def forearm_variability(
 ) -> "pd.DataFrame":
     """Return `trial_variability` for each `subject` and `effort_percent` of `forearm`.
 
-    `baseline` is "matched", which searches for a simulation of each record, or "theory", which
-    takes no time. `jobs` and `scheduler` are those of `sweep`. Further columns:
+    Args:
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        subjects: The subjects' numbers, from 1 to 10.
+        efforts_percent: The efforts in % of the maximum, among 40 and 70.
+        movement: "extension" or "flexion" of the wrist.
+        baseline: "matched" searches for a simulation of each record, and "theory" takes no time.
+        segment_s: The length of each segment in seconds.
+        seed: A whole number, which makes the random choices repeatable.
+        jobs: How many threads to use; one for each core by default.
+        scheduler: The address of a Dask scheduler, to share the work among its computers.
 
-    - `fault`: "clipping" or "mains" if a trial has either, else empty. Leave those records out.
-    - `matched`: whether the search found a solution. If not, its best candidate is the baseline.
-    - `mf_slope_percent_per_s`, `fatigue_p` and `fatigued`: the `fatigue_check`.
-    - `source`: whose data these are, or that they are a stand-in.
+    Returns:
+        The table of `trial_variability`, with more columns. `fault` is "clipping" or "mains" if a
+        trial has either: leave those records out. `matched` tells whether the search found a
+        solution; if not, its best candidate is the baseline. `mf_slope_percent_per_s`, `fatigue_p`
+        and `fatigued` are the `fatigue_check`. `source` says whose data these are, or that they are
+        a stand-in.
+
+    >>> table = forearm_variability(subjects=[1], efforts_percent=[40], baseline="theory")
+    >>> table.protocol.unique().tolist()
+    ['baseline', 'within', 'between']
     """
     study = _study(features, baseline, segment_s, seed, mains_hz=60)
     grid = {"subject": listed(subjects), "effort_percent": listed(efforts_percent)}
@@ -79,9 +103,25 @@ def grid_variability(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> "pd.DataFrame":
-    """Return the same for each `channel` of the grid's linear array, on its 19-s plateau.
+    """Return `trial_variability` for each channel of the grid's linear array, on its plateau.
 
-    There is one trial, so nothing is "between"; and one person, so channels are not independent.
+    There is one trial of 19 s, so nothing is "between". There is one person, so the channels are
+    not independent.
+
+    Args:
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        channels: Positions in the array, from 0 to 11.
+        baseline: "matched" searches for a simulation of each record, and "theory" takes no time.
+        segment_s: The length of each segment in seconds.
+        seed: A whole number, which makes the random choices repeatable.
+        jobs: How many threads to use; one for each core by default.
+        scheduler: The address of a Dask scheduler, to share the work among its computers.
+
+    Returns:
+        The table of `forearm_variability`, with `channel` for subject and effort.
+
+    >>> grid_variability(channels=[5], baseline="theory").protocol.unique().tolist()
+    ['baseline', 'within']
     """
     study = _study(features, baseline, segment_s, seed, mains_hz=50)
     grid = datasets.example_grid()

@@ -35,16 +35,25 @@ def recruitment_variability(
 
     Args:
         settings: The muscle. A `size_ratio` above 1 makes the late units the large ones.
-        cause: "effort": the drive wanders, and units join and leave in order of size.
-            "rotation": the drive is steady, and units take turns as their thresholds wander.
-        wander: How far, as the SD of the logarithm of the effort or of each threshold: 0.1 is
-            about 10 %. With 0 nothing changes.
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        cause: "effort": the drive wanders, and units join and leave in order of size. "rotation":
+            the drive is steady, and units take turns as their thresholds wander.
+        wander: How far, as the SD of the logarithm of the effort or of each threshold: 0.1 is about
+            10 %. With 0 nothing changes.
         effort: The contraction's level, from 0 to 1.
-        seeds: A random muscle for each. `jobs` and `scheduler` are those of `sweep`.
+        seconds: The length of each contraction in seconds.
+        segment_s: The length of each segment in seconds.
+        seeds: Whole numbers, each of which draws a random muscle.
+        jobs: How many threads to use; one for each core by default.
+        scheduler: The address of a Dask scheduler, to share the work among its computers.
 
     Returns:
         A row for each `wander`, `seed` and `feature`, with the count of `segments`, their `mean`,
         `sd` and `cov_percent`, and `effort_cov_percent`, the CoV of the drive in those segments.
+
+    >>> table = recruitment_variability(features="mav", wander=[0, 0.5], seconds=10, seeds=0)
+    >>> bool(table.cov_percent[0] < table.cov_percent[1])
+    True
     """
     check_choice("cause", cause, ("effort", "rotation"))
     hold = Effort.hold(check_number("effort", effort, above=0, at_most=1))

@@ -34,7 +34,13 @@ def feature_variability(
     """Return how much each feature varies across the segments of one steady contraction.
 
     Crop the recording to that contraction first. Segments with gaps are left out.
-    `feature_settings` go to `extract_features`.
+
+    Args:
+        recording: A steady contraction, as a `Recording`.
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        segment_s: The length of each segment in seconds, or several lengths to compare.
+        channel: The channel's name or position, needed if there are several.
+        **feature_settings: Further settings for `extract_features`, such as `mains`.
 
     Returns:
         A row for each length and feature: `segment_s`, `feature`, the count of `segments`, their
@@ -83,9 +89,23 @@ def baseline_variability(
 ) -> pd.DataFrame:
     """Return `feature_variability` for a simulated muscle in which nothing changes.
 
-    Each length gets the same number of `segments`, from the start of the same signal. The
-    defaults are Shi's (2018) design, with lengths under 1 s added. `jobs` and `scheduler` are
-    those of `sweep`.
+    The defaults are Shi's (2018) design, with lengths under 1 s added.
+
+    Args:
+        settings: The muscle: a preset's name, or `Settings`.
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        segment_s: The length of each segment in seconds, or several lengths to compare.
+        segments: How many segments each length gets, from the start of the same signal.
+        seed: A whole number, which makes the random choices repeatable.
+        jobs: How many threads to use; one for each core by default.
+        scheduler: The address of a Dask scheduler, to share the work among its computers.
+        **feature_settings: Further settings for `extract_features`, such as `mains`.
+
+    Returns:
+        The table of `feature_variability`.
+
+    >>> baseline_variability(segment_s=0.5, segments=10).feature.tolist()
+    ['mav', 'mf']
     """
     lengths_s = as_numbers("segment_s", segment_s, above=0)
     count = check_integer("segments", segments, at_least=2)

@@ -23,10 +23,12 @@ if TYPE_CHECKING:
 def published_variability() -> pd.DataFrame:
     """Return the per-record values of Shi 2018 (Appendix A), as printed: 11 subjects' biceps.
 
-    There is a row for each `protocol` ("baseline", "within", "between"), `subject`,
-    `effort_percent` and `feature` ("mav" in volts, "mf", and the velocity "cv"), with its `mean`,
-    `cov_percent` and `theory_cov_percent`. Subject 10's between-trial MAV repeats the
-    within-trial values, in the source too.
+    Subject 10's between-trial MAV repeats the within-trial values, in the source too.
+
+    Returns:
+        A row for each `protocol` ("baseline", "within", "between"), `subject`, `effort_percent` and
+        `feature` ("mav" in volts, "mf", and the velocity "cv"), with its `mean`, `cov_percent` and
+        `theory_cov_percent`.
 
     >>> summarise_protocols(published_variability()).cov_percent.round(1).tolist()[:3]
     [4.4, 12.0, 15.8]
@@ -54,9 +56,16 @@ def published_variability() -> pd.DataFrame:
 def summarise_protocols(table: pd.DataFrame) -> pd.DataFrame:
     """Return each feature's and protocol's mean CoV over the records, and its excess.
 
-    The columns are `feature`, `protocol`, `records`, `cov_percent`, `cov_sd_percent` (between
-    records), `cov_median_percent`, and `excess_cov_percent` over the protocol named "baseline",
-    which is NaN without one.
+    Args:
+        table: A row for each record, protocol and feature, with `cov_percent`.
+
+    Returns:
+        A table of `feature`, `protocol`, `records`, `cov_percent`, `cov_sd_percent` (between
+        records), `cov_median_percent`, and `excess_cov_percent` over the protocol named "baseline",
+        which is NaN without one.
+
+    >>> summarise_protocols(published_variability()).protocol.tolist()[:3]
+    ['baseline', 'within', 'between']
     """
     check_columns(table, "feature", "protocol", "cov_percent")
     covs = table.groupby(["feature", "protocol"], sort=False)["cov_percent"]
@@ -76,11 +85,15 @@ def anova(table: pd.DataFrame, factors: Iterable[str] | None = None) -> pd.DataF
 
     Args:
         table: A row for each record, protocol and feature, with `cov_percent`.
-        factors: Columns to test. By default `protocol`, and `effort_percent` and `sex` where
-            they vary, as published. Add "subject" to allow for each person's own level.
+        factors: Columns to test. By default `protocol`, and `effort_percent` and `sex` where they
+            vary, as published. Add "subject" to allow for each person's own level.
 
     Returns:
         `feature`, `factor`, `df`, `residual_df`, `f` and `p`.
+
+    >>> tests = anova(published_variability()).set_index(["feature", "factor"])
+    >>> bool(tests.p["mav", "protocol"] < 0.001)
+    True
     """
     import pandas as pd
     from statsmodels.formula.api import ols
@@ -120,6 +133,9 @@ def post_hoc(table: pd.DataFrame, record: Iterable[str] | None = None) -> pd.Dat
     Returns:
         `feature`, the `first` and `second` protocol, the count of `pairs`, `difference_percent`
         (second minus first), `t`, `p`, and `p_corrected` for that feature's number of tests.
+
+    >>> post_hoc(published_variability()).loc[0, ["feature", "first", "second"]].tolist()
+    ['mav', 'baseline', 'within']
     """
     import pandas as pd
     from scipy.stats import ttest_rel
@@ -151,8 +167,11 @@ def icc(values: ArrayLike, kind: str = "agreement") -> float:
 
     Args:
         values: (subjects, trials). A subject with a NaN is left out.
-        kind: "one-way", "agreement" or "consistency": Shrout and Fleiss's ICC(1,1), ICC(2,1)
-            and ICC(3,1). Only the last forgives a shift of all subjects between trials.
+        kind: "one-way", "agreement" or "consistency": Shrout and Fleiss's ICC(1,1), ICC(2,1) and
+            ICC(3,1). Only the last forgives a shift of all subjects between trials.
+
+    Returns:
+        The correlation, which is 1 where the subjects differ and their trials agree exactly.
 
     >>> shifted = [[1, 2], [3, 4], [5, 6]]
     >>> round(icc(shifted), 2), icc(shifted, "consistency")

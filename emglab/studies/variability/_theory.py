@@ -35,6 +35,13 @@ def statistical_bandwidth(recording: Recording, *, channel: str | int | None = N
 
     It is NaN for a flat channel, or where gaps leave too little.
 
+    Args:
+        recording: A steady contraction, as a `Recording`.
+        channel: The channel's name or position, needed if there are several.
+
+    Returns:
+        The bandwidth in Hz.
+
     >>> noise = Recording(np.random.default_rng(0).normal(size=100_000), fs=1000)
     >>> round(statistical_bandwidth(noise), -1)  # white noise fills all 500 Hz
     500.0
@@ -56,6 +63,15 @@ def theoretical_cov(
     For "mav", "rms" and "wl" it is 1/√(4·B·T), with T the segment length and B the statistical
     bandwidth (for "wl", that of the steps between samples). For "mf" the variance is
     ∫(f − MF)²·PSD² df / (T·(∫PSD df)²). Remove mains hum first: a steady tone is not Gaussian.
+
+    Args:
+        recording: A steady contraction, as a `Recording`.
+        feature: "mav", "rms", "wl" or "mf".
+        segment_s: The length of each segment in seconds.
+        channel: The channel's name or position, needed if there are several.
+
+    Returns:
+        The coefficient of variation (CoV), in %.
 
     >>> noise = Recording(np.random.default_rng(0).normal(size=100_000), fs=1000)
     >>> round(theoretical_cov(noise, "rms", segment_s=0.2), 1)

@@ -45,12 +45,19 @@ def trial_variability(
 
     Args:
         trials: One channel each, at the same rate, cropped to the steady contraction.
-        baseline: A stationary signal like them, such as `stationary_match(trials)`. Without it
-            the baseline is `theoretical_cov`, which is NaN for features that have none.
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        segment_s: The length of each segment in seconds.
+        baseline: A stationary signal like them, such as `stationary_match(trials)`. Without it the
+            baseline is `theoretical_cov`, which is NaN for features that have none.
+        **feature_settings: Further settings for `extract_features`, such as `mains`.
 
     Returns:
         A row for each `protocol` and `feature`, with the count of `segments`, their `mean`,
         `cov_percent`, and the trials' `theory_cov_percent`.
+
+    >>> noise = Recording(np.random.default_rng(0).normal(size=10_000), fs=1000)
+    >>> trial_variability([noise.crop(0, 5), noise.crop(5)], "mav").protocol.tolist()
+    ['baseline', 'within', 'between']
     """
     import pandas as pd
 
@@ -87,6 +94,19 @@ def stationary_match(
     It matches their middle 5 s from 20 to 300 Hz, in the wide search space; `method` changes
     that. Where the search finds no solution its best candidate is simulated, and the result's
     `notes`, otherwise empty, say how near it came.
+
+    Args:
+        trials: Recordings of one channel each, at one rate, cropped to the steady contraction.
+        seconds: The simulation's length in seconds.
+        seed: A whole number, which makes the random choices repeatable.
+        **method: Settings for `match`.
+
+    Returns:
+        A simulated recording, with the trials' rate and unit.
+
+    >>> from emglab import simulate
+    >>> stationary_match([simulate(seconds=5)], seconds=2, generations=1, population=10).seconds
+    2.0
     """
     from emglab.studies.matching import match
 
@@ -114,6 +134,20 @@ def trial_icc(
     "within" compares the segments of a trial, and is the mean over the trials. "between"
     compares the trials' middle segments. Only as many trials and segments count as all have.
     A segment with a gap is left out, and so is a subject who is left with too few.
+
+    Args:
+        subjects: For each subject, a list of trials as `trial_variability` takes them.
+        features: Names from `emglab.signal.FEATURES` or `FEATURE_SETS`.
+        segment_s: The length of each segment in seconds.
+        kind: Which intraclass correlation, as for `icc`.
+
+    Returns:
+        A table of `feature`, `protocol` and `icc`.
+
+    >>> noise = Recording(np.random.default_rng(0).normal(size=10_000), fs=1000)
+    >>> people = [[noise.with_data(size * noise.data)] for size in (1, 2, 3)]
+    >>> round(float(trial_icc(people, "mav").icc[0]), 1)
+    1.0
     """
     import pandas as pd
 
@@ -161,7 +195,16 @@ def _icc_of(values: FloatArray, kind: str) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class FatigueCheck:
-    """The trend of MF in time, and the two-sided `p` of a trend that steep by chance alone."""
+    """The trend of MF in time, and the two-sided `p` of a trend that steep by chance alone.
+
+    Attributes:
+        slope_hz_per_s: How fast the mean frequency changes, in Hz each second.
+        slope_percent_per_s: The same, in % of its mean.
+        p: How often chance alone would give a slope this steep, from 0 to 1.
+
+    >>> FatigueCheck(slope_hz_per_s=-1, slope_percent_per_s=-1.2, p=0.01).fatigued
+    True
+    """
 
     slope_hz_per_s: float
     slope_percent_per_s: float
@@ -178,6 +221,17 @@ def fatigue_check(trials: Trials, *, segment_s: float = 1.0) -> FatigueCheck:
 
     A tiring muscle is not stationary, and its trend would be counted as variability. A few
     seconds can show only a steep trend.
+
+    Args:
+        trials: Recordings of one channel each, at one rate, cropped to the steady contraction.
+        segment_s: The length of each segment in seconds.
+
+    Returns:
+        The trend and its significance, as a `FatigueCheck`.
+
+    >>> noise = Recording(np.random.default_rng(0).normal(size=10_000), fs=1000)
+    >>> fatigue_check([noise]).fatigued
+    False
     """
     from scipy.stats import t as student
 
