@@ -414,7 +414,9 @@ class Recording:
         import pandas as pd
 
         freqs_hz, psd = signal.welch(self.data, self.fs, window_s=window_s, axis=1)
-        return pd.DataFrame(psd.T, pd.Index(freqs_hz, name="frequency_hz"), list(self.channels))
+        table = pd.DataFrame(psd.T, pd.Index(freqs_hz, name="frequency_hz"), list(self.channels))
+        table.attrs = {"unit": self.unit, "source": self.source}  # for `emglab.plot`
+        return table
 
     def activations(self, **settings: Any) -> tuple[Event, ...]:
         """Find when each muscle is on, by comparing its level with its level at rest.

@@ -76,7 +76,7 @@ def run_forwards(sections: FloatArray, rows: FloatArray) -> FloatArray:
 
 def run_both_ways(sections: FloatArray, rows: FloatArray, settling_samples: float) -> FloatArray:
     """Filter forwards and then backwards, with the ends mirrored so that the filter can settle."""
-    from scipy.signal import filtfilt, sosfiltfilt
+    from scipy.signal import sosfiltfilt
 
     if not len(sections):
         return rows.copy()
@@ -88,8 +88,4 @@ def run_both_ways(sections: FloatArray, rows: FloatArray, settling_samples: floa
             "signal",
         )
     padding = int(np.clip(settling_samples, least_padding, rows.shape[1] - 1))
-    if len(sections) == 1:  # the same sums, by a routine that copies less
-        run = functools.partial(filtfilt, sections[0, :3], sections[0, 3:])
-    else:
-        run = functools.partial(sosfiltfilt, sections)
-    return across_gaps(lambda x: run(x, padtype="even", padlen=padding), rows)
+    return across_gaps(lambda x: sosfiltfilt(sections, x, padtype="even", padlen=padding), rows)

@@ -161,11 +161,13 @@ def _segments(segments: Segments, title: str) -> Any:
 
 def _spectrum(table: Any, title: str) -> Any:
     columns = table.to_frame() if table.ndim == 1 else table
-    lines = figure(title, "Frequency (Hz)", "Power (unit²/Hz)")
+    factor, unit = on_screen(table.attrs.get("unit", "unit"))
+    lines = figure(title, "Frequency (Hz)", f"Power ({unit}²/Hz)")
     for at, name in enumerate(columns.columns[:_MOST_CHANNELS]):
-        lines.line(columns.index.to_numpy(), columns[name].to_numpy(), **line_style(at, name))
+        power = columns[name].to_numpy() * factor**2
+        lines.line(columns.index.to_numpy(), power, **line_style(at, name))
     left_out = _first_only(columns.shape[1], _MOST_CHANNELS, "channels")
-    return show(lines, source=_small_print(*left_out))
+    return show(lines, source=_small_print(table.attrs.get("source", ""), *left_out))
 
 
 def _first_only(count: int, most: int, what: str) -> list[str]:
