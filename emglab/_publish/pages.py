@@ -67,7 +67,11 @@ def notebook_html(notebook: Any, folder: Path, relink: Relink = lambda url: None
         if cell.cell_type == "markdown":
             parts.append(markdown_html(cell.source, folder, relink))
         elif cell.cell_type == "code":
-            parts.append(code_html(cell.source))
+            code = code_html(cell.source)
+            if cell.metadata.get("jupyter", {}).get("source_hidden"):
+                purpose = escape(cell.source.partition("\n")[0].lstrip("# "))
+                code = f'<details class="folded"><summary>Code: {purpose}</summary>{code}</details>'
+            parts.append(code)
             parts += [f'<div class="output">{_output_html(each)}</div>' for each in cell.outputs]
     return "\n".join(parts)
 

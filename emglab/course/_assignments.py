@@ -20,7 +20,8 @@ import papermill
 from emglab._core.content import LESSONS
 from emglab._core.files import atomic_path
 from emglab._core.versioned import parse_versioned, read_bytes
-from emglab.course._student import CODE_STUB
+from emglab.course._cells import drop_claims
+from emglab.course._student import CODE_STUB, for_reading
 from emglab.errors import InputError
 
 _SEEDS_VERSION = 1
@@ -122,7 +123,8 @@ def _read_roster(path: Path) -> list[str]:
 
 
 def _write_source(lesson: Path, folder: Path) -> None:
-    notebook = nbformat.read(lesson, as_version=4)
+    notebook = for_reading(nbformat.read(lesson, as_version=4), beside=True)
+    drop_claims(notebook)
     folder.mkdir(parents=True, exist_ok=True)
     for number, cell in enumerate(notebook.cells):
         if cell.cell_type == "code" and "nbgrader" not in cell.metadata:

@@ -9,31 +9,61 @@ import nbformat
 
 from emglab._core.content import DASHBOARDS, LESSONS, lessons
 from emglab._core.files import atomic_path
+from emglab.course._cells import drop_claims, marking, tags
+from emglab.course._glossary import GLOSSARY, with_meanings
+from emglab.course._predictions import fold_predictions
 
 # A comment, where nbgrader's default raises an error: an unsolved lesson must run to its end.
 CODE_STUB = "# YOUR CODE HERE"
+TEXT_STUB = "*Double-click here, and write your answer in place of this line.*"
 _SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION$.*?### END SOLUTION$", re.M | re.S)
 _HIDDEN_TESTS = re.compile(r"\n? *### BEGIN HIDDEN TESTS$.*?### END HIDDEN TESTS$", re.M | re.S)
 
 
-def student_version(lesson: Path, *, solutions: bool = False) -> Any:
-    """Return a lesson without its outputs and hidden tests, and by default without solutions."""
-    notebook = nbformat.read(lesson, as_version=4)
+def student_version(lesson: Path, *, solutions: bool = False, beside: bool = False) -> Any:
+    """Return a lesson as it is handed out, without its outputs and hidden tests.
+
+    Only with `solutions` does it keep those, the rubrics and the claims. With `beside`, its links
+    lead to a glossary in the same folder.
+    """
+    notebook = for_reading(nbformat.read(lesson, as_version=4), beside=beside)
+    if not solutions:
+        drop_claims(notebook)
+    return without_answers(notebook, keep_solutions=solutions)
+
+
+def for_reading(notebook: Any, *, beside: bool) -> Any:
+    """Clear the outputs, and fold what a reader should not see at first."""
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.update(outputs=[], execution_count=None)
+            if "folded" in tags(cell):
+                cell.metadata["jupyter"] = {"source_hidden": True}
+        else:
+            cell.source = with_meanings(cell.source, beside=beside)
+    fold_predictions(notebook.cells)
+    return notebook
+
+
+def without_answers(notebook: Any, *, keep_solutions: bool = False) -> Any:
+    """Remove the hidden tests, and put stubs in place of the solutions and rubrics."""
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
             cell.source = _HIDDEN_TESTS.sub("", cell.source)
-            if not solutions:
-                cell.source = _SOLUTION.sub(rf"\1{CODE_STUB}", cell.source)
+        if not keep_solutions:
+            stub = CODE_STUB if cell.cell_type == "code" else TEXT_STUB
+            cell.source, count = _SOLUTION.subn(rf"\1{stub}", cell.source)
+            if not count and marking(cell).get("solution"):
+                cell.source = stub
     return notebook
 
 
 def copy_course(folder: Path, *, solutions: bool = False) -> list[Path]:
-    """Copy the lessons, their figures and the dashboards, and return the files that are new.
+    """Copy the lessons, with their figures, glossary and dashboards. Return the new files.
 
     A file that is there already is left alone, since it may hold a student's work.
     """
-    homes = {lesson: folder / lesson.name for lesson in lessons()}
+    homes = {lesson: folder / lesson.name for lesson in [*lessons(), GLOSSARY]}
     for source in (LESSONS / "figures", DASHBOARDS):
         homes |= {file: folder / source.name / file.name for file in source.glob("[!.]*.*")}
     new = {source: home for source, home in homes.items() if not home.exists()}
@@ -41,7 +71,7 @@ def copy_course(folder: Path, *, solutions: bool = False) -> list[Path]:
         home.parent.mkdir(parents=True, exist_ok=True)
         with atomic_path(home) as scratch:
             if source.parent == LESSONS:
-                nbformat.write(student_version(source, solutions=solutions), scratch)
+                nbformat.write(student_version(source, solutions=solutions, beside=True), scratch)
             else:
                 shutil.copyfile(source, scratch)
     return list(new.values())

@@ -21,8 +21,8 @@ def in_place(x):
     [
         (in_place, "Correct."),
         (lambda x: in_place(x) - 3, "Not yet. That is the excess kurtosis"),
-        (lambda x: 42, "Not yet. Standardise x"),
-        (lambda x: "four", "Not yet. Standardise x"),
+        (lambda x: 42, "Not yet. Your function gives the same"),
+        (lambda x: f"{x[0]}", "Not yet. Standardise x"),
         (lambda x: np.full(5, in_place(x)), "Not yet."),
         (lambda x: x.kurtosis(), "Not yet. Trying your answer raised AttributeError"),
         (lambda x: None, "Not tried yet."),

@@ -1,6 +1,8 @@
 """The form of every lesson. nbval runs them, and the site's test runs the students' copies."""
 
+import ast
 import re
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -9,9 +11,19 @@ from nbgrader.preprocessors import ClearHiddenTests, ClearSolutions
 from emglab._core.content import lessons
 from emglab._publish.execute import parameter_defaults
 from emglab.cli import main
-from emglab.course._student import CODE_STUB, student_version
+from emglab.course import _exercises
+from emglab.course._cells import drop_claims, marking, tags
+from emglab.course._glossary import LINK, entries
+from emglab.course._predictions import CHOICE, EXPLANATION, PREDICT
+from emglab.course._student import CODE_STUB, TEXT_STUB, for_reading, student_version
 
 every_lesson = pytest.mark.parametrize("path", lessons(), ids=lambda path: path.stem)
+REWRITTEN = [p for p in lessons() if Path(_exercises.__file__).with_stem(p.stem[3:]).exists()]
+rewritten = pytest.mark.parametrize("path", REWRITTEN, ids=lambda path: path.stem)
+
+
+def cells_of(path, kind):
+    return [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == kind]
 
 
 @every_lesson
@@ -28,12 +40,52 @@ def test_the_form(path):
 
 @every_lesson
 def test_the_students_copy_is_what_nbgrader_would_make(path):
-    theirs = nbformat.read(path, as_version=4)
-    for step in (ClearSolutions(code_stub={"python": CODE_STUB}), ClearHiddenTests()):
+    drop_claims(theirs := for_reading(nbformat.read(path, as_version=4), beside=False))
+    stubs = {"code_stub": {"python": CODE_STUB}, "text_stub": TEXT_STUB}
+    for step in (ClearSolutions(**stubs), ClearHiddenTests()):
         theirs, _ = step.preprocess(theirs, {})
     ours = [cell.source for cell in student_version(path).cells]
     assert ours == [cell.source for cell in theirs.cells]
-    assert not re.search(r"### (BEGIN|END)|\.require\(\)", "\n".join(ours))
+    assert not re.search(r"### (BEGIN|END)|\.require\(\)|^ *assert |Rubric", "\n".join(ours), re.M)
+
+
+@rewritten
+def test_each_prediction_has_choices_and_then_an_explanation(path):
+    steps = ""
+    for cell in cells_of(path, "markdown"):
+        if EXPLANATION in cell.source:
+            assert cell.source.startswith(EXPLANATION), "An explanation is a cell of its own."
+            assert not re.search("^#", cell.source, re.M), "A heading would be folded away."
+            steps += "E"
+        if PREDICT in cell.source:
+            ticks = [tick for tick, _ in CHOICE.findall(cell.source)]
+            assert len(ticks) >= 2 and ticks.count("x") == 1, cell.source
+            steps += "P" * cell.source.count(PREDICT)
+    assert re.fullmatch("(PE){2,}", steps)
+
+
+@rewritten
+def test_there_are_written_questions_and_terms_lead_to_the_glossary(path):
+    cells = cells_of(path, "markdown")
+    prose = "\n".join(cell.source for cell in cells)
+    assert sum(bool(marking(cell)) for cell in cells) >= 2, "Ask two written questions."
+    anchors = set(filter(None, LINK.findall(prose)))
+    assert len(anchors) >= 3 and anchors <= entries().keys()
+    assert "](../" not in LINK.sub("", prose), "Only the glossary is copied with the lessons."
+
+
+@rewritten
+def test_plotting_code_is_folded_and_sliders_carry_words(path):
+    for cell in cells_of(path, "code"):
+        calls = [node for node in ast.walk(ast.parse(cell.source)) if isinstance(node, ast.Call)]
+        if "folded" in tags(cell):
+            assert cell.source.startswith("# "), f"Say first what this does:\n{cell.source}"
+        for call in calls:
+            if (name := ast.unparse(call.func).rpartition(".")[2]) in ("figure", "explore"):
+                assert "folded" in tags(cell), cell.source
+            for setting in call.keywords if name == "explore" else []:
+                if setting.arg not in ("title", "x", "y", "y_range"):
+                    assert re.match(r"\(f?['\"]", ast.unparse(setting.value)), setting.arg
 
 
 def test_copying_never_overwrites_a_students_work(tmp_path):
@@ -43,4 +95,5 @@ def test_copying_never_overwrites_a_students_work(tmp_path):
     deleted.unlink()
     assert main(["lab", str(tmp_path), "--copy-only"]) == 0
     assert edited.read_text() == "my work"
+    assert (tmp_path / "glossary.md").exists()
     assert CODE_STUB in deleted.read_text("utf-8")

@@ -1,1 +1,1 @@
-"""What the exercises expect: a module per lesson, a function per exercise that returns `Expect`."""
+"""The exercises, a module per lesson. docs/writing-lessons.md says how to write one."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from emglab.course._feedback import Expect
+from emglab.course._released import Expect
 
 
 def velocity(answer: Callable) -> Expect:
