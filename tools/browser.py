@@ -1,6 +1,7 @@
 """Drive the dashboards and lessons in a real Chromium, for tests, benchmarks and screenshots.
 
 python -m tools.browser simulator shot.png depth_mm=End view=array   a dashboard, after these moves
+python -m tools.browser simulator shot.png all                       with all controls and plots
 python -m tools.browser 06_features shot.png                         a lesson run in JupyterLab
 """
 
@@ -154,9 +155,20 @@ class Visit:
         yield
         self.page.wait_for_function(f"(before) => {painted} !== before", arg=before)
 
+    def show_all(self) -> "Visit":
+        """Leave the simple view, if the page is in it."""
+        if (button := self.page.locator(".emg-simple .emg-more")).count():
+            with self.repaint():
+                button.click()
+            self.page.wait_for_selector(".emg-simple", state="detached")
+            self.page.wait_for_timeout(300)
+        return self
+
     def control(self, name: str) -> Locator:
         """Find a control, opening its tab if need be."""
         control = self.page.locator(f".emg-control-{name}")
+        if not control.count():
+            self.show_all()
         for tab in self.page.locator(".emg-tabs button").all():
             if control.count():
                 break
@@ -273,7 +285,10 @@ def photograph_dashboard(browser: Browser, name: str, picture: Path, moves: list
     with serving("dashboards", "--warm", "0") as address:
         visit = Visit(browser).open(address, name)
         for control, _, to in (move.partition("=") for move in moves):
-            visit.move(control, to)
+            if control == "all":
+                visit.show_all()
+            else:
+                visit.move(control, to)
         visit.page.screenshot(path=picture, full_page=True)
         return visit.problems
 

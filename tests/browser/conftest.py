@@ -19,12 +19,16 @@ def address():
 
 @pytest.fixture
 def visit(browser, address):
-    """Open a dashboard by name. A script error or a request to the internet fails the test."""
+    """Open a dashboard by name, in its whole view unless `simple`.
+
+    A script error or a request to the internet fails the test.
+    """
     visits = []
 
-    def open_dashboard(name, fragment="", **options):
+    def open_dashboard(name, fragment="", simple=False, **options):
         visits.append(Visit(browser, **options))
-        return visits[-1].open(address, name, fragment)
+        page = visits[-1].open(address, name, fragment)
+        return page if simple or fragment else page.show_all()
 
     yield open_dashboard
     problems = [problem for each in visits for problem in each.problems]

@@ -7,7 +7,7 @@ pytestmark = pytest.mark.browser
 
 
 def test_noise_filters_sound_and_files(visit, tmp_path):
-    page = visit("instrumentation")
+    page = visit("instrumentation", "#seed=0")
     quiet = np.std(page.column("before", "y"))
     page.move("hum_uv", "End")
     assert np.std(page.column("before", "y")) > 1.8 * quiet

@@ -29,3 +29,15 @@ def test_every_control_to_both_ends(name):
         panel.reset()
         assert panel.values == start
     assert not faults
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_goal_is_dark_at_its_start_and_lit_by_its_answer(name):
+    panel = open_panel(name)
+    for index, challenge in enumerate(panel._challenges):
+        panel._card._handle_custom_msg({"index": index}, [])
+        assert (panel.error, panel._card.state["verdict"]) == (None, ""), challenge.goal
+        assert set(challenge.answer) <= set(panel._offered())
+        if challenge.answer:
+            panel.set(**challenge.answer)
+            assert panel._card.state["met"], challenge.goal

@@ -12,9 +12,10 @@ from emglab.ui._kit.widget import WebWidget
 class Header(WebWidget):
     """Shows the title and the Reset button; on a `page`, also keeps the address up to date."""
 
-    _esm = web_file("listen.js", "header.js")
+    _esm = web_file("listen.js", "add.js", "labels.js", "header.js")
     title = traitlets.Unicode().tag(sync=True)
     purpose = traitlets.Unicode().tag(sync=True)
+    lesson = traitlets.Unicode().tag(sync=True)
     page = traitlets.Bool(False).tag(sync=True)
     link = traitlets.Dict().tag(sync=True)
 

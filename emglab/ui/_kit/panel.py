@@ -1,5 +1,7 @@
 """The base of every panel: controls on the left, figures on the right, and one way to update."""
 
+from __future__ import annotations
+
 import functools
 import logging
 import os
@@ -7,13 +9,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, Self
 
-import ipywidgets as widgets
-
 from emglab._core.validate import check_choice
 from emglab.errors import InputError
+from emglab.ui._kit.challenges import Challenge, ChallengeCard
 from emglab.ui._kit.controls import Control, shared_layout
 from emglab.ui._kit.header import Header, from_link, to_link
 from emglab.ui._kit.html import caption
+from emglab.ui._kit.sidebar import Sidebar, box
 from emglab.ui._kit.stage import Rows, Stage
 from emglab.ui._kit.web import is_static
 
@@ -33,25 +35,35 @@ class Panel:
     question = ""  # what a dashboard answers, for the landing page
     purpose = ""
 
+    # What `page` adds. docs/writing-panels.md shows their use.
+    _lesson = ""  # the name of the lesson that teaches this, such as "06_features"
+    _main: Sequence[str] = ()  # the controls of the simple view
+    _opening: Mapping[str, Any] = {}  # where the page starts, if not at the controls' defaults
+    _challenges: Sequence[Challenge] = ()
+
     def __init__(self, *, only: Iterable[str] | None = None, **values: Any) -> None:
         self._stage = Stage(guard=self.guard)
         self._updating = self._redraw_due = False
         self._drawn: Values = {}
         self._start: Values = {}
         self._pinned: Names = set()
-        self._blamed: Control | None = None
+        self._only = only is not None  # as in a lesson, which has less room than a page
+        self._given = bool(values)
+        self._simple = self._switched = False
+        self._rows: dict[bool, Rows] = {False: (), True: ()}  # by `_simple`
+        self._chosen = 0
+        self._card: ChallengeCard | None = None
         self.error: str | None = None
         groups = self._build()
         self.controls = {control.name: control for group in groups.values() for control in group}
         if only is not None:
             names = [check_choice("only", name, self.controls) for name in only]
             groups = {"": [self.controls[name] for name in names]}
-        self._groups = groups
         for control in self.controls.values():
             control.connect(self)
-        self._lay_out()
+        self._lay_out(groups)
         self.set(**values)
-        self._start = self.values
+        self._start = self._defaults = self.values
 
     def _build(self) -> Mapping[str, Sequence[Control]]:
         """Make the figures, `_arrange` them, and return the controls by the name of their tab."""
@@ -61,11 +73,16 @@ class Panel:
         """Let some controls move others before drawing, as a preset moves sliders with `_move`."""
 
     def _draw(self, values: Values, changed: Names) -> None:
-        """Update the figures. `changed` names the values that differ from the last drawing."""
+        """Update the figures. `changed` names the values that differ from the last drawing.
+
+        It also holds "simple" if the page has just changed between its two views.
+        """
         raise NotImplementedError
 
-    def _arrange(self, rows: Rows) -> None:
-        self._stage.arrange(rows)
+    def _arrange(self, rows: Rows, simple: Rows | None = None) -> None:
+        """Show these rows of figures, or in a page's simple view the `simple` ones."""
+        self._rows = {False: rows, True: rows if simple is None else simple}
+        self._stage.arrange(self._rows[self._simple])
 
     def _move(self, **values: Any) -> None:
         """Move controls from inside the panel, except any that the caller is setting just now."""
@@ -100,9 +117,34 @@ class Panel:
         self.set(**self._start)
 
     def page(self) -> Self:
-        """Make the panel a whole page, with a link that restores its settings."""
+        """Make the panel a whole page: a simple view, challenges, and a link to its settings.
+
+        Returns:
+            The panel itself, for the last line of a dashboard's notebook.
+
+        >>> from emglab.ui.instrumentation import InstrumentationPanel
+        >>> InstrumentationPanel().page().title
+        'Instrumentation'
+        """
+        if self._header.page:
+            return self
         self._header.page = True
         self._view.add_class("emg-page")
+        if self._main and not self._only:
+            self._side.add_switch(self.guard(lambda: self._switch(not self._simple), redraw=True))
+            self._switch(True)
+        if self._challenges and not self._only:
+            self._card = ChallengeCard(layout=shared_layout())
+            self._card.on_msg(self.guard(lambda _w, m, _b: self._pose(m["index"]), redraw=True))
+            self._side.view.children = [self._card, *self._side.view.children]
+        if self._opening and not self._given:
+            self.set(**self._opening)
+        self._scenery = self.values  # what every challenge starts from
+        if self._card and not self._given and self._challenges[0].start:
+            self.set(**self._challenges[0].start)
+        self._start = self.values
+        self._judge()
+        self._write_link()
         return self
 
     def guard(
@@ -140,7 +182,7 @@ class Panel:
                 action()
                 if self._redraw_due:
                     self._redraw()
-                if self._redraw_due or (control is self._blamed and not self._stage.stale):
+                if self._redraw_due or (control is self._side.blamed and not self._stage.stale):
                     self._say(None, None)
             except InputError as error:
                 self._say(str(error), control or self.controls.get(error.setting or ""))
@@ -153,6 +195,7 @@ class Panel:
                 logging.getLogger(__name__).exception("%s failed", type(self).__name__)
             finally:
                 self._updating, self._pinned = False, set()
+                self._judge()
                 self._stage.flush()
                 self._write_link()
 
@@ -161,56 +204,83 @@ class Panel:
         self._stage.stale = True  # stays so, and greys the plots, if the drawing fails
         self._adjust(self.values, self._changed())
         changed, self._drawn = self._changed(), self.values
-        self._draw(self.values, set(self.values) if failed_before else changed)
-        self._drawn, self._stage.stale = self.values, False
+        if failed_before:
+            changed = set(self.values)
+        self._draw(self.values, changed | {"simple"} if self._switched else changed)
+        self._drawn, self._stage.stale, self._switched = self.values, False, False
 
     def _say(self, error: str | None, control: Control | None) -> None:
-        if self._blamed:
-            self._blamed.say(None)
         self.error = error
-        in_sight = control is not None and control.view in self._shown.children
-        self._blamed = control if error and in_sight else None
-        if self._blamed:
-            self._blamed.say(error)
-        alert = f'<p class="emg-error" role="alert">{escape(error or "")}</p>'
-        self._alert.value = alert if error and not self._blamed else ""
+        self._side.say(error, control)
+
+    def _offered(self) -> Sequence[str]:
+        """Name the controls of the simple view, which depend on the chosen challenge."""
+        return (self._card and self._challenges[self._chosen].controls) or self._main
+
+    def _switch(self, simple: bool) -> None:
+        if self._main and not self._only:
+            self._switched |= simple != self._simple
+            self._simple = simple
+            self._side.offer([self.controls[n] for n in self._offered()] if simple else None)
+            self._stage.arrange(self._rows[simple])
+
+    def _pose(self, index: int) -> None:
+        """Set the scene of a challenge, and offer its controls."""
+        self._chosen = check_choice("challenge", index, range(len(self._challenges)))
+        self._switch(True)
+        self.set(**self._scenery)
+        self._redraw()  # so that a preset in `start` counts as a change, and moves its sliders
+        self.set(**self._challenges[index].start)
+
+    def _judge(self) -> None:
+        if self._card:
+            challenge, values = self._challenges[self._chosen], self.values
+            scene = challenge.start.keys() - set(self._offered())
+            fair = all(values[name] == challenge.start[name] for name in scene)
+            met = fair and not self._stage.stale and bool(challenge.met(self))
+            self._card.show(self._challenges, self._chosen, met=met, fair=fair)
 
     def _write_link(self) -> None:
-        if self._header.page:
-            moved = {n: value for n, value in self.values.items() if value != self._start[n]}
-            self._header.link = {name: to_link(value) for name, value in moved.items()}
+        """A link holds what differs from the defaults, so it outlasts a change of `_opening`."""
+        if not self._header.page:
+            return
+        moved = {
+            name: value
+            for name, value in self.values.items()
+            if value != self._defaults[name] or value != self._start[name]
+        }
+        view = {"simple": True} if self._simple else {}
+        challenge = {"challenge": self._chosen + 1} if self._chosen else {}
+        link = {} if self.values == self._start and not challenge else moved | view | challenge
+        self._header.link = {name: to_link(value) for name, value in link.items()}
 
     def _from_header(self, _widget: Any, message: dict[str, Any], _buffers: Any) -> None:
-        if message["kind"] == "reset":
-            self.reset()
+        settings = {name: from_link(text) for name, text in message.get("settings", {}).items()}
+        if settings:
+            number = settings.pop("challenge", 1)
+            numbers = range(1, max(1, len(self._challenges)) + 1)
+            self._chosen = int(check_choice("challenge", number, numbers)) - 1
+            self._switch(bool(settings.pop("simple", False)))
+            self.set(**(self._defaults | settings))
+        elif self._card and self._simple:
+            self._pose(self._chosen)
         else:
-            settings = {name: from_link(text) for name, text in message["settings"].items()}
-            self.set(**(self._start | settings))
+            self._chosen = 0
+            self.reset()
 
-    def _lay_out(self) -> None:
-        def box(children: list[Any], *classes: str) -> Any:
-            return widgets.Box(children, layout=shared_layout(), _dom_classes=classes)
-
-        def open_tab(name: str) -> None:
-            self._shown.children = [control.view for control in self._groups[name]]
-
-        self._header = Header(title=self.title, purpose=self.purpose, layout=shared_layout())
+    def _lay_out(self, groups: Mapping[str, Sequence[Control]]) -> None:
+        self._header = Header(
+            title=self.title, purpose=self.purpose, lesson=self._lesson, layout=shared_layout()
+        )
         self._header.on_msg(self.guard(self._from_header, redraw=True))
-        self._alert = widgets.HTML(layout=shared_layout(), _dom_classes=["emg-alert"])
-        self._shown = box([], "emg-group")
-        open_tab(next(iter(self._groups)))
-        side = [self._alert, self._shown]
-        if len(self._groups) > 1:
-            tabs = widgets.ToggleButtons(options=list(self._groups), _dom_classes=["emg-tabs"])
-            tabs.observe(lambda change: open_tab(change.new), "value")
-            side.insert(0, tabs)
-        body = box([box(side, "emg-controls"), self._stage], "emg-body")
+        self._side = Sidebar(groups)
+        body = box([self._side.view, self._stage], "emg-body")
         self._view = box([self._header, body], "emg-panel")
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         if not is_static():
             return {**self._view._repr_mimebundle_(**options), "text/plain": repr(self)}
-        shown = [c for group in self._groups.values() for c in group if c.linked]
+        shown = [c for group in self._side.groups.values() for c in group if c.linked]
         settings = "; ".join(
             f"{c.label}: {c.text()}" for c in shown if "emg-hidden" not in c.view._dom_classes
         )

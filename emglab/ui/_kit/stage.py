@@ -109,8 +109,7 @@ class Stage(WebWidget):
         def describe(cell: Any, share: float) -> dict[str, Any]:
             if isinstance(cell, Html):
                 return {"id": cell.id, "share": share, "html": cell.html}
-            title = getattr(getattr(cell, "title", None), "text", "")
-            return {"id": cell.id, "share": share, "label": title}
+            return {"id": cell.id, "share": share}
 
         return {"document": document, "rows": [[describe(*c) for c in row] for row in self.rows]}
 

@@ -1,8 +1,7 @@
 """The `instrumentation` dashboard: from the electrodes to the stored sample."""
 
 import functools
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -26,6 +25,7 @@ from emglab.ui._kit.sound import as_wav
 from emglab.ui._kit.stage import Html
 from emglab.ui._kit.upload import RecordingUpload
 from emglab.ui.instrumentation import _controls as controls
+from emglab.ui.instrumentation._challenges import CHALLENGES
 from emglab.ui.instrumentation._plots import Spectra, Traces, feature_table, headline
 
 _CHOOSES_SIGNAL = {"signal", "channel", "start_s", "seed"}
@@ -51,14 +51,14 @@ class InstrumentationPanel(Panel):
     question = "What do noise, filters and the converter do to the EMG?"
     purpose = "Add noise, then set the amplifier and the converter, and see what is stored."
 
+    _lesson = "05_amplifiers_filters"
+    _main = ("gain",)
+    _challenges = CHALLENGES
+
     stored: Recording
 
-    def __init__(self, *, only: Iterable[str] | None = None, **values: Any) -> None:
-        self._small = only is not None  # as in a lesson, which has less room than a page
-        super().__init__(only=only, **values)
-
     def _build(self) -> Mapping[str, Sequence[Control]]:
-        height, trace_width = (200, 3) if self._small else (255, 4)
+        height, trace_width = (200, 3) if self._only else (255, 4)
         self._traces, self._spectra = Traces(height), Spectra(height)
         self._headline, self._features, self._caption = Html(), Html(), Html()
         self._arrange(
@@ -68,7 +68,8 @@ class InstrumentationPanel(Panel):
                 [(self._traces.after, trace_width), (self._spectra.response, 3)],
                 [self._features],
                 [self._caption],
-            ]
+            ],
+            simple=[[self._headline], [self._traces.after], [self._traces.before], [self._caption]],
         )
         self._upload = RecordingUpload("upload", "Choose a recording", self._use_file)
         self._channel = Menu("channel", "Channel", 0, [0], help="One at a time.")
@@ -133,10 +134,9 @@ class InstrumentationPanel(Panel):
         self._spectra.show("after", after)
         if changed - {"noise_uv", "hum_uv", "gain", "bits", *controls.LEVELS.values()}:
             self._spectra.show_response(instrument)
-        self._headline.html = headline(
-            effects(self._clean, self._before, after, instrument), instrument
-        )
-        names = _FEW_FEATURES if self._small else FEATURES
+        self._effects = effects(self._clean, self._before, after, instrument)
+        self._headline.html = headline(self._effects, instrument)
+        names = _FEW_FEATURES if self._only else FEATURES
         self._features.html = feature_table(names, self._clean, self._before, self._ideal, after)
 
     def _recording(self, values: Values) -> Recording:

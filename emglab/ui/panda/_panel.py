@@ -80,7 +80,7 @@ class PandaPanel(Panel):
         bench = self._bench_of(values["cohort"])
         if values["view"] == "subject":
             self._segments.draw(bench, values)
-            self._arrange(self._segments.rows(narrow=len(self._groups) == 1))
+            self._arrange(self._segments.rows(narrow=self._only))
         else:
             self._curves().draw(bench, values)
             self._arrange(self._curves().rows)

@@ -1,16 +1,11 @@
 // The top of a panel: title, Reset, and on a dashboard the link that restores its settings.
 // Settings travel in the address after "#", so they reach a kernel that was started beforehand.
 
-function add(parent, tag, properties) {
-  return parent.appendChild(Object.assign(document.createElement(tag), properties));
-}
-
-// ipywidgets leaves a slider's handle without a name for screen readers.
-function nameSliders(panel) {
-  for (const slider of panel?.querySelectorAll(".widget-slider") ?? []) {
-    const label = slider.querySelector(".widget-label").textContent;
-    slider.querySelector(".noUi-handle")?.setAttribute("aria-label", label);
-  }
+// `emglab dashboards` serves each lesson to read. Binder and a hub can run it, in JupyterLab.
+function lessonAddress(lesson) {
+  const [, server, folder] = location.pathname.match(/(.*)voila\/render\/(.*\/)?/) ?? [];
+  if (server === undefined) return `../${lesson}.ipynb`;
+  return folder ? `${server}lab/tree/${folder}../${lesson}.ipynb` : `${server}lessons/${lesson}`;
 }
 
 function watchKernel(kernel, el) {
@@ -41,12 +36,17 @@ function render({ model, el }) {
   add(el, page ? "h1" : "strong", { className: "emg-title", textContent: model.get("title") });
   add(el, "span", { className: "emg-purpose", textContent: page ? model.get("purpose") : "" });
   add(el, "span", { className: "emg-working", textContent: "Working…" });
+  const lesson = model.get("lesson");
+  if (page && lesson) {
+    const textContent = `Lesson ${parseInt(lesson, 10)}`;
+    add(el, "a", { className: "emg-lesson", href: lessonAddress(lesson), target: "_blank", textContent });
+  }
   add(el, "button", { textContent: "Reset", onclick: () => model.send({ kind: "reset" }) });
-  addEventListener("focusin", () => nameSliders(el.closest(".emg-panel")));
+  keepLabelled(el);
   if (!page) return;
 
   document.title = `${model.get("title")} · emglab`;
-  const link = add(el, "button", { textContent: "Copy link" });
+  const link = add(el, "button", { className: "emg-copy", textContent: "Copy link" });
   const address = () => {
     const settings = model.get("link");
     return `${location.href.split("#")[0]}#${new URLSearchParams(settings)}`.replace(/#$/, "");

@@ -1,4 +1,4 @@
-// The browser's half of Stage (_stage.py). A view asks the kernel for the current figures and then
+// The browser's half of Stage (stage.py). A view asks the kernel for the current figures and then
 // applies patches, so a reloaded page is never stale and a saved notebook holds no plot data.
 
 const copy = (view) => view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
@@ -50,7 +50,7 @@ function render({ model, el }) {
       el.style.minHeight = "";
     } else {
       shown.doc.apply_json_patch(content.patch, buffers);
-      for (const [id, html] of Object.entries(content.html)) shown.cells.get(id).innerHTML = html;
+      for (const [id, html] of Object.entries(content.html)) fill(shown.cells.get(id), html);
     }
     el.classList.toggle("emg-stale", message.stale);
     el.dispatchEvent(new CustomEvent("emglab-patched", { bubbles: true }));

@@ -1,0 +1,40 @@
+// ipywidgets leaves sliders and rows of buttons without the names and states that screen readers
+// speak. This adds them, and keeps them true as controls come, go and move.
+function label(panel) {
+  const set = (el, name, text) => el?.getAttribute(name) === text || el?.setAttribute(name, text);
+  for (const control of panel.querySelectorAll(".emg-control")) {
+    const name = control.querySelector(".widget-label")?.textContent ?? "";
+    const readout = control.querySelector(".widget-readout");
+    const handle = control.querySelector(".noUi-handle");
+    set(handle, "aria-label", name);
+    set(handle, "aria-valuetext", readout?.textContent ?? "");
+    if (readout?.isContentEditable) {
+      set(readout, "role", "textbox");
+      set(readout, "aria-label", `${name}, to type`);
+    }
+    const group = control.querySelector(".widget-toggle-buttons, .emg-ticks");
+    set(group, "role", "group");
+    set(group, "aria-label", name);
+    const note = control.querySelector(".emg-note");
+    if (!note) continue;
+    note.id ||= `note-${Math.random().toString(36).slice(2)}`;
+    for (const input of control.querySelectorAll(".noUi-handle, select, input, button")) {
+      set(input, "aria-describedby", note.id);
+    }
+  }
+  set(panel.querySelector(".emg-tabs"), "role", "group");
+  set(panel.querySelector(".emg-tabs"), "aria-label", "Groups of controls");
+  for (const button of panel.querySelectorAll(".widget-toggle-buttons button")) {
+    set(button, "aria-pressed", String(button.classList.contains("mod-active")));
+  }
+}
+
+// A widget is drawn before it joins the page, so wait until `el` has a panel round it.
+function keepLabelled(el, tries = 600) {
+  const panel = el.closest(".emg-panel");
+  const controls = panel?.querySelector(".emg-controls");
+  if (!controls) return tries && setTimeout(() => keepLabelled(el, tries - 1), 100);
+  const changes = { subtree: true, childList: true, attributeFilter: ["class", "aria-valuetext"] };
+  new MutationObserver(() => label(panel)).observe(controls, changes);
+  label(panel);
+}
