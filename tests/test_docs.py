@@ -9,7 +9,7 @@ import pytest
 
 from emglab._core.content import DOCS, README, lessons
 
-PAGES = [README, *sorted(DOCS.glob("*.md"))]
+PAGES = [README, *sorted(DOCS.rglob("*.md"))]
 
 
 def blocks(page, language):

@@ -1,1 +1,1 @@
-"""The sections of docs/results.md: one module each, with `TITLE` and `section()`."""
+"""The files of docs/results/: one module each, with `TITLE` and `section()`."""

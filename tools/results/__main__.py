@@ -1,9 +1,11 @@
-"""Write docs/results.md anew, or print the sections that are named."""
+"""Write the tables in docs/results/ anew: those of the topics that are named, or all of them."""
 
+import re
 import sys
 from importlib import import_module
 from pathlib import Path
 
+FOLDER = Path(__file__).parents[2] / "docs" / "results"
 TOPICS = [
     "toy",
     "simulation",
@@ -14,22 +16,20 @@ TOPICS = [
     "variability",
     "sites",
 ]
-HEAD = """# Our results beside the published ones
-
-`make results` writes this page, from fixed seeds and all the [public data](data.md). The
-recordings behind the published work are not public, so results on recordings are repeated on
-other people's, and need not agree. The sources are listed in the [README](../README.md#credits).
-"""
 
 
-def section(topic: str) -> str:
-    module = import_module(f"tools.results.{topic}")
-    return f"## {module.TITLE}\n\n{module.section().strip()}\n"
+def page(topic: str, title: str, text: str) -> str:
+    """Return a topic's file. In `text`, links start from docs/ and headings begin with ###."""
+    text = re.sub(r"(?m)^###", "##", text.strip())
+    text = re.sub(r"\]\((?=\w+\.md)", "](../", text)
+    return (
+        f"# {title}\n\n`python -m tools.results {topic}` writes this file. "
+        f"[Results](../results.md) says what it shows.\n\n{text}\n"
+    )
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        print(*map(section, sys.argv[1:]), sep="\n")
-    else:
-        page = Path(__file__).parents[2] / "docs" / "results.md"
-        page.write_text("\n".join([HEAD, *map(section, TOPICS)]), encoding="utf-8")
+    for topic in sys.argv[1:] or TOPICS:
+        module = import_module(f"tools.results.{topic}")
+        written = page(topic, module.TITLE, module.section())
+        (FOLDER / f"{topic}.md").write_text(written, encoding="utf-8")
