@@ -1,5 +1,7 @@
 """What the public data sets are, who made them, and which files they hold."""
 
+from __future__ import annotations
+
 import csv
 import functools
 import os
@@ -13,15 +15,26 @@ from emglab.errors import InputError
 
 
 class DataUnavailableError(InputError):
-    """A data set is not on this computer and cannot be downloaded. The message says why."""
+    """A data set is not on this computer and cannot be downloaded. The message says why.
+
+    >>> issubclass(DataUnavailableError, ValueError)
+    True
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
 class DataSet:
     """One public data set. Show its `credit` wherever it is used.
 
-    The samples of a set that is not `openly_licensed` must stay out of images, exports and
-    published pages. `mains_hz` is the mains frequency where it was recorded.
+    Args:
+        description: What was recorded.
+        credit: Who made it, as it should be cited.
+        licence: The terms on which they share it.
+        openly_licensed: If False, its samples must stay out of images, exports and published pages.
+        mains_hz: The frequency of the mains supply where it was recorded, in Hz.
+
+    >>> SETS["gait"].licence
+    'MIT'
     """
 
     description: str
@@ -76,6 +89,31 @@ SETS: Mapping[str, DataSet] = MappingProxyType(
             licence="MIT",
             mains_hz=50,
         ),
+        "strength": DataSet(
+            description="Isometric leg efforts of two older adults, with force",
+            credit="Silva et al. 2024, Biomed Signal Process Control 88, 105635",
+            licence="CC0",
+            mains_hz=60,
+        ),
+        "biceps": DataSet(
+            description="SpikerBox recordings: a biceps hold, and biceps with triceps",
+            credit="McKiernan and Medina Gómez 2021, F1000Research 10:187",
+            licence="CC0",
+            mains_hz=60,
+        ),
+        "grip": DataSet(
+            description="A finger flexor in six graded grips, with force",
+            credit="GitHub user nazurazu, emg-fatigue-and-movement",
+            licence="no licence stated",
+            openly_licensed=False,
+            mains_hz=60,
+        ),
+        "gestures": DataSet(
+            description="Seven hand gestures under an 8-channel armband, in three visits",
+            credit="GitHub user aljazfrancic, myo-readings-dataset",
+            licence="MIT",
+            mains_hz=50,
+        ),
     }
 )
 
@@ -114,6 +152,12 @@ def entries(name: str) -> dict[str, Entry]:
 
 def files(name: str) -> tuple[str, ...]:
     """Return the names of a set's files, whether or not they have been downloaded.
+
+    Args:
+        name: One of `SETS`.
+
+    Returns:
+        The names, each of which `load` and `example` take as `file`.
 
     >>> files("grid")
     ('otb_testfile.mat',)

@@ -35,7 +35,7 @@ _Cut = tuple[FloatArray, NDArray[np.int_]]
 class Cohort:
     """Clean segments of equal length from several subjects. You can make one of your own.
 
-    Attributes:
+    Args:
         segments: (n, samples). Those of `cohort` last 1 s and keep their DC offset.
         subjects: (n,) the subject of each segment.
         fs: Sampling rate in Hz.
@@ -43,6 +43,9 @@ class Cohort:
         name: A word for it, such as "forearm" or "simulated".
         label: A sentence that says what the data are, with their credit. Pages show it.
         unit: The unit of the samples.
+
+    >>> Cohort(segments=np.zeros((4, 1000)), subjects=[1, 1, 2, 2], fs=1000, mains=50)
+    <Cohort: 4 segments of 2 subjects at 1000 Hz. Your own segments.>
     """
 
     segments: FloatArray
@@ -66,7 +69,18 @@ class Cohort:
             )
 
     def select(self, keep: NDArray) -> Cohort:
-        """Return some of the segments, chosen by a mask or by their positions."""
+        """Return some of the segments.
+
+        Args:
+            keep: A mask with True for each segment to keep, or their positions from 0.
+
+        Returns:
+            A smaller cohort.
+
+        >>> people = Cohort(segments=np.zeros((3, 1000)), subjects=[1, 1, 2], fs=1000, mains=50)
+        >>> len(people.select(people.subjects == 1).segments)
+        2
+        """
         return replace(self, segments=self.segments[keep], subjects=self.subjects[keep])
 
     def __repr__(self) -> str:
@@ -80,6 +94,9 @@ def cohort(name: str | None = None) -> Cohort:
     Args:
         name: "forearm", "arm", "grid" or "simulated". By default the first of these that is here
             or can be downloaded; its `label` says which.
+
+    Returns:
+        A `Cohort` of 1-s segments, with the subject of each.
 
     >>> people = cohort()
     >>> people.segments.shape == (len(people.subjects), people.fs)
@@ -109,7 +126,14 @@ def usable_cohort(given: Cohort | str | None) -> Cohort:
 
 
 def cohort_names() -> tuple[str, ...]:
-    """Return the names of the cohorts that need no download, best first."""
+    """Return the names of the cohorts that need no download.
+
+    Returns:
+        The names that `cohort` takes, best first. The last is always "simulated".
+
+    >>> cohort_names()[-1]
+    'simulated'
+    """
     return (*filter(available, _REAL), "simulated")
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,9 +10,10 @@ from numpy.typing import NDArray
 
 from emglab._core.validate import FloatArray, check_integer
 from emglab.datasets._catalogue import Entry, entries, source_of
+from emglab.datasets._readers import READERS
 from emglab.datasets._store import obtain
 from emglab.errors import InputError
-from emglab.recording import Event, Recording
+from emglab.recording import Recording
 
 # The first file of the forearm set is rest, which is no use as an example.
 _USUAL_FILE = {"forearm": "S1_70P_C3_R1.csv", "arm": "3_1_2.txt"}
@@ -37,6 +37,10 @@ class Grid:
             run along the fibres.
         spacing_mm: The distance between neighbouring electrodes.
         steady_s: The start and end of the steady part of the contraction.
+
+    >>> from emglab import datasets
+    >>> datasets.example_grid().layout.shape
+    (13, 5)
     """
 
     emg: Recording
@@ -49,7 +53,16 @@ class Grid:
     def linear_array(self, column: int = 3) -> Recording:
         """Return one column's single-differential channels: each electrode minus the next.
 
-        The default is the best column. Its channels 2 and 3 lie on the innervation zone.
+        Args:
+            column: Which column of the grid, from 0 to 4. The default is the best one, and its
+                channels 2 and 3 lie on the innervation zone.
+
+        Returns:
+            A recording whose channels "sd0", "sd1", ... run along the fibres.
+
+        >>> from emglab import datasets
+        >>> len(datasets.example_grid().linear_array().channels)
+        12
         """
         places = self.layout[:, check_integer("column", column, at_least=0, at_most=4)]
         monopolar = self.emg.data[places[places >= 0]]
@@ -66,8 +79,15 @@ def load(name: str, file: str | None = None) -> Recording:
         name: One of `SETS`.
         file: One of `files(name)`; by default a typical one.
 
+    Returns:
+        The recording, with any events and force that the set has.
+
     Raises:
         DataUnavailableError: If it cannot be had. `example` gives a stand-in instead.
+
+    >>> from emglab import datasets
+    >>> if datasets.available("gait"):
+    ...     walk = datasets.load("gait")
     """
     entry = entry_of(name, file)
     (path,) = obtain([entry])
@@ -75,7 +95,18 @@ def load(name: str, file: str | None = None) -> Recording:
 
 
 def load_grid() -> Grid:
-    """Return the real grid recording with its force, motor-unit firings and layout."""
+    """Return the real grid recording with its force, motor-unit firings and layout.
+
+    Returns:
+        A `Grid`. Its file is downloaded on first use.
+
+    Raises:
+        DataUnavailableError: If it cannot be had. `example_grid` gives a stand-in instead.
+
+    >>> from emglab import datasets
+    >>> if datasets.available("grid"):
+    ...     grid = datasets.load_grid()
+    """
     (path,) = obtain([entry_of("grid", None)])
     return _read_grid(path)
 
@@ -104,8 +135,8 @@ def read_file(name: str, path: Path) -> Recording:
         return Recording(samples, 1000, unit="mV", source=source_of(name, path.name), notes=note)
     if name == "grid":
         return _read_grid(path).emg
-    if name == "gait":
-        return _read_gait(path)
+    if name in READERS:
+        return READERS[name](path)
     if name == "electrode_motion":
         from scipy.io import loadmat
 
@@ -123,29 +154,6 @@ def _read_plux(name: str, path: Path) -> Recording:
         fs = float(device.attrs["sampling rate"])
     channel = "ecg" if name == "ecg" else "biceps"
     return Recording(counts, fs, [channel], "counts", source=source_of(name))
-
-
-def _read_gait(path: Path) -> Recording:
-    import rdata
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the R class "EMG" is unknown here, and is a plain list
-        (trial,) = rdata.read_rda(path)["RAW_DATA"].values()
-    muscles = trial["emg"].drop(columns="time")
-    times_s = trial["cycles"].to_numpy() - trial["emg"]["time"].iloc[0]
-    return Recording(
-        muscles.to_numpy().T,
-        1000,
-        list(muscles),
-        "µV",
-        source=source_of("gait"),
-        notes="The file does not state its unit: µV is inferred.",
-        events=[
-            Event(name, round(at_s, 3))
-            for stride in times_s
-            for name, at_s in zip(("heel strike", "toe off"), stride, strict=True)
-        ],
-    )
 
 
 def _read_grid(path: Path) -> Grid:

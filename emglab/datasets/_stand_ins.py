@@ -5,6 +5,7 @@ They let a lesson run where the real data are out of reach. Nothing in them is m
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from emglab._core.validate import FloatArray
 from emglab.datasets._catalogue import files
 from emglab.datasets._load import GRID_LAYOUT, Grid
+from emglab.datasets._readers import four_efforts, labelled_gestures
 from emglab.recording import Event, Recording
 from emglab.simulation import Effort, Simulation, preset
 
@@ -57,6 +59,14 @@ def stand_in(name: str, file: str) -> Recording:
         return Recording(_with_noise(emg, 0.03, rng), 1000, unit="V", source=source)
     if name == "gait":
         return _gait(rng)
+    if name == "strength":
+        return _strength(rng)
+    if name == "biceps":
+        return _biceps(file, rng)
+    if name == "grip":
+        return _grip(rng)
+    if name == "gestures":
+        return _gestures(file, rng)
     if name == "ecg":
         return Recording(_counts(_ecg(rng), 16), 1000, ["ecg"], "counts", source=source)
     if name == "electrode_motion":
@@ -109,7 +119,8 @@ def _source(name: str) -> str:
 
 
 def _emg(rng: np.random.Generator, seconds: float, **changes: Any) -> FloatArray:
-    return Simulation(preset("shi", fs=1000, **changes), seconds=seconds, seed=rng).recording.data
+    settings = preset("shi", **{"fs": 1000} | changes)
+    return Simulation(settings, seconds=seconds, seed=rng).recording.data
 
 
 def _with_noise(emg: FloatArray, share: float, rng: np.random.Generator) -> FloatArray:
@@ -146,6 +157,56 @@ def _gait(rng: np.random.Generator) -> Recording:
     events = [Event("heel strike", at_s) for at_s in strikes_s[2:8]]
     events += [Event("toe off", event.start_s + 0.65) for event in events]
     return Recording(rows, 1000, list(_GAIT_BURSTS), "µV", source=_source("gait"), events=events)
+
+
+def _strength(rng: np.random.Generator) -> Recording:
+    """In each effort one muscle leads, and the others join in at a third of its level."""
+    force = np.tile(np.interp(np.arange(20_000) / 2000, [0, 1, 5, 10], [0.6, 1, 1, 0.8]), 4)
+    shares = np.repeat(0.33 + 0.67 * np.eye(4), 20_000, axis=1) * force
+    raw = np.vstack([_emg(rng, 40, fs=2000, depth_mm=12, depth_spread_mm=4) for _ in range(3)])
+    muscles_uv = 100 * shares * np.vstack([raw / raw.std(), np.full(80_000, 0.8)])
+    muscles_uv[:3] += rng.normal(0, 3, raw.shape)
+    return four_efforts(muscles_uv, 12 * force, _source("strength"))
+
+
+def _biceps(file: str, rng: np.random.Generator) -> Recording:
+    """A tiring hold under two pairs of electrodes, or two muscles that take turns."""
+    if "sustained" in file:
+        effort = Effort(times_s=(2, 3), levels=(0, 0.6))
+        emg = _emg(rng, 44.6, effort=effort, fatigue=0.25, fatigue_s=40, perspectives_deg=(0, 30))
+    else:
+        effort = Effort.bursts(0.5, on_s=1.4, off_s=2.2, rise_s=0.4)
+        emg = np.vstack([np.roll(_emg(rng, 19.6, effort=effort), late) for late in (0, 1800)])
+    rec = Recording(_with_noise(emg, 0.04, rng), 1000).resample(10_000)
+    counts = np.round(2000 * rec.data / emg.std() + rng.normal(0, 20, rec.data.shape))
+    return Recording(counts, 10_000, unit="counts", source=_source("biceps"))
+
+
+def _grip(rng: np.random.Generator) -> Recording:
+    """A strong grip and then five of rising strength, at the times of the real ones."""
+    times_s, force = np.arange(18_376) / 960, np.zeros(18_376)
+    grips = [(1, 380), (3.7, 65), (6.4, 105), (9.3, 195), (12, 280), (15, 360)]
+    for start_s, level in grips:
+        force += np.interp(times_s - start_s, [0, 0.3, 1.2, 1.5], [0, level, level, 0])
+    emg = _emg(rng, 20, fs=960, depth_mm=12, depth_spread_mm=4)[0, : len(force)]
+    emg = force / 1800 * emg / emg.std() + rng.normal(0, 0.005, len(force))
+    aux = {"force": Recording(force + 3, 960, "force")}
+    return Recording(emg, 960, ["finger flexor"], source=_source("grip"), aux=aux)
+
+
+def _gestures(file: str, rng: np.random.Generator) -> Recording:
+    """Each gesture has a pattern round the arm, which varies by person, visit and repetition."""
+    person, visit, gesture = (int(part) for part in re.findall(r"\d+", file))
+    pattern = np.ones(8)
+    for spread, key in [(0.6, []), (0.5, [person]), (0.12, [person, visit])]:
+        pattern *= np.random.default_rng([gesture, *key]).lognormal(0, spread, 8)
+    efforts = np.repeat(rng.lognormal(0, 0.15, (8, 6)), 2000, axis=1)
+    prompted = np.arange(12_000) // 1000 % 2
+    following = np.convolve(prompted, np.r_[np.zeros(60), np.ones(60) / 60])[:12_000]
+    size = 3 + 25 * pattern[:, None] / pattern.mean() * efforts * following
+    # At 200 Hz, aliasing leaves EMG nearly white.
+    counts = np.round(rng.normal(0, size)).clip(-128, 127)
+    return labelled_gestures(counts, gesture * prompted, _source("gestures"))
 
 
 def _ecg(rng: np.random.Generator) -> FloatArray:

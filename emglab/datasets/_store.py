@@ -1,5 +1,7 @@
 """Finding a set's files on this computer, and downloading those that are not."""
 
+from __future__ import annotations
+
 import hashlib
 import os
 import time
@@ -19,7 +21,14 @@ _PARALLEL_DOWNLOADS = 6
 
 
 def cache_folder() -> Path:
-    """Return the folder for downloads: `EMGLAB_CACHE`, else this user's own cache."""
+    """Return the folder for downloads.
+
+    Returns:
+        The path in `EMGLAB_CACHE`, or else this user's own cache. It may not exist yet.
+
+    >>> isinstance(cache_folder(), Path)
+    True
+    """
     if chosen := os.environ.get("EMGLAB_CACHE"):
         return Path(chosen).expanduser()
     import platformdirs
@@ -28,7 +37,17 @@ def cache_folder() -> Path:
 
 
 def available(name: str) -> bool:
-    """Tell whether all of a set is on this computer and may be used. This never downloads."""
+    """Tell whether all of a set is on this computer and may be used. This never downloads.
+
+    Args:
+        name: One of `SETS`.
+
+    Returns:
+        True if `load` can read every file of the set without a download.
+
+    >>> available("gait") in (True, False)
+    True
+    """
     wanted, folders = entries(name).values(), _folders()
     return not hidden(name) and all(
         any(_has_size(folder / name / entry.file, entry) for folder in folders) for entry in wanted
@@ -36,10 +55,19 @@ def available(name: str) -> bool:
 
 
 def fetch(name: str, *, progress: bool = True) -> list[Path]:
-    """Download what is missing or damaged of a set, and return the paths of all its files.
+    """Download what is missing or damaged of a set.
+
+    Args:
+        name: One of `SETS`.
+        progress: Whether to show a progress bar while downloading.
+
+    Returns:
+        The paths of all its files, in the order of `files(name)`.
 
     Raises:
         DataUnavailableError: With the reason, if some file cannot be had.
+
+    >>> paths = fetch("gait") if available("gait") else []
     """
     return obtain(list(entries(name).values()), progress=progress, insist=True)
 

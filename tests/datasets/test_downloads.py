@@ -137,7 +137,7 @@ def test_a_cache_that_cannot_be_made_is_named(host, no_data):
 
 def test_the_command_fetches_lists_and_carries_on_past_a_failure(host, capsys):
     assert main(["data", "--open-only"]) == 0
-    assert [name for name in datasets.SETS if not datasets.available(name)] == ["forearm"]
+    assert [name for name in datasets.SETS if not datasets.available(name)] == ["forearm", "grip"]
     capsys.readouterr()
     host.fault = "missing"
     assert main(["data", "forearm", "arm"]) == 1
@@ -145,7 +145,7 @@ def test_the_command_fetches_lists_and_carries_on_past_a_failure(host, capsys):
     assert "forearm: Could not download" in printed.err
     assert "arm: ready" in printed.out
     assert main(["data", "--list"]) == 0
-    assert capsys.readouterr().out.count("not here") == 1
+    assert capsys.readouterr().out.count("not here") == 2
 
 
 @pytest.mark.parametrize("words", [["leg"], ["arm", "--from-index"], ["forearm", "--open-only"]])

@@ -17,6 +17,10 @@ FORMS = {  # channels, rate, unit
     "ecg": (1, 1000, "counts"),
     "electrode_motion": (2, 360, "counts"),
     "gait": (13, 1000, "V"),
+    "strength": (3, 2000, "V"),
+    "biceps": (2, 10_000, "counts"),
+    "grip": (1, 960, "a.u."),
+    "gestures": (8, 200, "counts"),
 }
 
 
@@ -38,6 +42,24 @@ def test_each_stand_in_has_the_real_form_and_says_that_it_is_simulated(no_data, 
     assert (len(rec.channels), rec.fs, rec.unit) == FORMS[name]
     assert rec.source.startswith("Simulated")
     assert (rec.data.std(axis=1) > 0).all()
+
+
+@pytest.mark.needs("strength")
+def test_each_effort_of_the_strength_set_has_its_own_muscles_and_force():
+    rec = datasets.load("strength", "ID_15.xlsx")
+    effort = rec.events[2]
+    part = rec.crop(effort.start_s, effort.stop_s)
+    assert effort.name == "TA effort"
+    # The first cells of the sheets EMG_TA and DNM.
+    assert 1e6 * part.data[:, 0] == pytest.approx([-10.793, -16.319, 198.045], abs=1e-3)
+    assert part.aux["force"].data[0, 0] == pytest.approx(5.7997, abs=1e-3)
+
+
+@pytest.mark.needs("gestures")
+def test_the_gesture_labels_become_events():
+    rec = datasets.load("gestures", "45612-1_1.txt")
+    assert [event.name for event in rec.events] == ["rest", "flexion"] * 6
+    assert rec.events[1].start_s == 942 / 200
 
 
 @pytest.mark.needs("grid")
