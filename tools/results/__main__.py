@@ -11,6 +11,7 @@ TOPICS = [
     "simulation",
     "instrument",
     "detection",
+    "unmatched",
     "check",
     "matching",
     "variability",
