@@ -1,6 +1,7 @@
 """Writing files safely: all or nothing, and with users' text kept as text."""
 
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,10 +34,14 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
 
 
 def spreadsheet_text(value: Any) -> Any:
-    """Put a quote before text that a spreadsheet would run as a formula."""
-    if isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")):
-        return "'" + value
-    return value
+    """Put a quote before text that a spreadsheet would run as a formula.
+
+    In much of Europe a spreadsheet starts a new cell at a semicolon, whatever the quotation marks.
+    """
+    if not isinstance(value, str):
+        return value
+    value = re.sub(r'(?<=[;\t\r\n])(?=[ "]*[-=+@])', "'", value)
+    return "'" + value if value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else value
 
 
 def table_as_csv(table: "pd.DataFrame") -> str:

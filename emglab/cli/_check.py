@@ -3,12 +3,13 @@
 import argparse
 import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from emglab._core.files import atomic_path
 from emglab._core.validate import check_number
@@ -18,17 +19,25 @@ from emglab.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from emglab.io import Contents
     from emglab.quality._internal import Reports
     from emglab.quality.checker import Checker
     from emglab.quality.report import Report
     from emglab.recording import Recording
 
+_Result = TypeVar("_Result")
 _STANDARD = "-"
 _OUTPUTS = ("csv", "json", "html")
 # What a folder is searched for. A file that is named on its own is tried whatever its ending.
 _ENDINGS = ".acq .bdf .c3d .csv .dat .edf .h5 .hdf5 .hea .log .mat .npy .npz .tsv .txt .wav .xlsx"
 # The reader's notes on units, and on signals that are not EMG.
-_HARMLESS_NOTES = ("The unit is not stated", "Values are converter counts", "Left out: ")
+_HARMLESS_NOTES = (
+    "The unit is not stated",
+    "Values are converter counts",
+    "Left out: ",
+    "Kept in aux: ",
+    "More EMG is in aux",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -125,39 +134,59 @@ def _is_report(path: Path) -> bool:
     return False
 
 
-def _read(path: Path, options: argparse.Namespace) -> "Recording":
-    from emglab.io import read
+def _scan(path: Path, options: argparse.Namespace) -> "Contents":
+    from emglab.io import scan
 
     if path.is_dir():
         raise InputError(f"{path} holds no file that ends in {', '.join(_ENDINGS.split())}.")
     if str(path) != _STANDARD:
-        return read(path, **reading_settings(options))
+        return scan(path, max_mb=options.max_mb)
     limit_bytes, piped = check_number("max_mb", options.max_mb, above=0) * 1e6, io.BytesIO()
     while block := sys.stdin.buffer.read(1 << 20):
         if piped.write(block) and piped.tell() > limit_bytes:
             raise InputError(f"Standard input is over {options.max_mb:g} MB.", "max_mb")
     piped.name = "standard input"
-    return read(piped, **reading_settings(options))
+    return scan(piped, max_mb=options.max_mb)
+
+
+def _read(path: Path, options: argparse.Namespace) -> "list[Recording]":
+    """Return the file's EMG, a recording for each rate, or else the channels that were named."""
+    from emglab.io._internal import emg_at_other_rates
+
+    contents, settings = _scan(path, options), reading_settings(options)
+    del settings["max_mb"]
+    main = contents.to_recording(**settings)
+    return [main] if options.channels else [main, *emg_at_other_rates(contents, main)]
 
 
 def _check_one(
-    path: Path, options: argparse.Namespace, checker: "Checker | None"
-) -> "Report | str":
-    """Return the file's report, or the sentence that says why there is none."""
+    path: Path, name: str, options: argparse.Namespace, checker: "Checker | None"
+) -> "Iterator[tuple[str, Report | str]]":
+    """Yield a report for each rate of EMG, by name, or the sentence that says why there is none."""
     from emglab.quality.report import check
 
+    recordings = _or_why_not(partial(_read, path, options))
+    if isinstance(recordings, str):
+        yield name, recordings
+        return
+    for rec in recordings:
+        report = _or_why_not(partial(check, rec, options.mains, checker=checker))
+        if not isinstance(report, str):
+            # A guessed rate, or EMG that was not read, bears on the verdicts.
+            notes = [note for note in rec.notes if not note.startswith(_HARMLESS_NOTES)]
+            report = replace(report, notes=(*report.notes, *notes))
+        yield name if rec is recordings[0] else f"{name}, EMG at {rec.fs:g} Hz", report
+
+
+def _or_why_not(step: Callable[[], _Result]) -> _Result | str:
     try:
-        rec = _read(path, options)
-        report = check(rec, options.mains, checker=checker)
+        return step()
     except InputError as error:
         return str(with_flag(error))
     except (OSError, ImportError) as error:
         return str(error)
     except Exception as error:  # one odd file must not cost the reports of all the others
         return f"could not be checked ({error!r})."
-    # A guessed rate, or EMG that was not read, bears on the verdicts.
-    notes = [note for note in rec.notes if not note.startswith(_HARMLESS_NOTES)]
-    return replace(report, notes=(*report.notes, *notes))
 
 
 def _check_all(options: argparse.Namespace, checker: "Checker | None") -> "Reports":
@@ -165,20 +194,24 @@ def _check_all(options: argparse.Namespace, checker: "Checker | None") -> "Repor
 
     paths = list(dict.fromkeys(_files(options.files)))
     reports: dict[str, Report | str] = {}
+    passed = []  # for each file that was read
     for path in tqdm(paths, unit="file", leave=False, disable=len(paths) < 2 or None):
-        name = "standard input" if str(path) == _STANDARD else _printable(path)
-        reports[name] = _check_one(path, options, checker)
+        file_name = "standard input" if str(path) == _STANDARD else _printable(path)
+        own = dict(_check_one(path, file_name, options, checker))
+        reports |= own
+        if not isinstance(own[file_name], str):
+            passed.append(all(getattr(report, "passed", False) for report in own.values()))
         with tqdm.external_write_mode():
-            if isinstance(report := reports[name], str):
-                where = "" if report.startswith(name) else f"{name}: "
-                print(f"emglab: {where}{report}", file=sys.stderr)
-            else:
-                _say(f"{name}: {report.summary()}", options)
+            for name, report in own.items():
+                if isinstance(report, str):
+                    where = "" if report.startswith(name) else f"{name}: "
+                    print(f"emglab: {where}{report}", file=sys.stderr)
+                else:
+                    _say(f"{name}: {report.summary()}", options)
     if len(paths) > 1:
-        read = [report.passed for report in reports.values() if not isinstance(report, str)]
         _say(
-            f"{len(paths)} files: {sum(read)} passed, {len(read) - sum(read)} with faults, "
-            f"{len(paths) - len(read)} not read.",
+            f"{len(paths)} files: {sum(passed)} passed, {len(passed) - sum(passed)} with faults, "
+            f"{len(paths) - len(passed)} not read.",
             options,
         )
     return reports
@@ -188,7 +221,7 @@ def _fit(options: argparse.Namespace) -> int:
     from emglab.quality.checker import Checker
 
     try:
-        checker = Checker.fit(_read(path, options) for path in _files(options.files))
+        checker = Checker.fit(_read(path, options)[0] for path in _files(options.files))
     except InputError as error:
         raise with_flag(error) from None
     checker.save(options.fit)

@@ -7,6 +7,7 @@ import textwrap
 from emglab import io
 from emglab.cli._reading import add_reading_arguments, reading_settings, with_flag
 from emglab.errors import InputError
+from emglab.io._internal import events_in_words, stored
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +44,12 @@ def _describe(path: str, options: argparse.Namespace) -> None:
         f"\nRead (*): {count} channel{'s' * (count > 1)}, {samples:,} samples, "
         f"{recording.seconds:g} s at {recording.fs:.10g} Hz, in {recording.unit}."
     )
+    for title, text in (
+        ("Aux", ", ".join(recording.aux)),
+        ("Events", events_in_words(recording.events, most=20)),
+    ):
+        if text:
+            _show(textwrap.fill(f"{title}: {text}.", 100, subsequent_indent="  "))
     for note in recording.notes:
         _show(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  "))
 
@@ -58,7 +65,7 @@ def _listing(contents: io.Contents, chosen: list[io.Signal]) -> str:
             signal.kind,
             (f"{signal.fs:.10g}" if signal.fs else "?") if signal in positions else "",
             signal.unit or ("?" if signal in positions else ""),
-            f"{len(signal.samples):,}" if len(signal.samples) else "",
+            f"{len(stored(signal)):,}" if len(stored(signal)) else "",
         )
         for signal in contents.signals
     ]

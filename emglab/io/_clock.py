@@ -101,13 +101,6 @@ def counter_note(counter: NDArray[np.number]) -> list[str]:
     ]
 
 
-def joined_note(joins_s: list[float]) -> list[str]:
-    """Say where stretches that were recorded apart meet."""
-    shown = ", ".join(f"{at:g}" for at in joins_s[:8]) + (", ..." if len(joins_s) > 8 else "")
-    note = f"{len(joins_s) + 1} stretches recorded apart are joined end to end, at {shown} s."
-    return [note] if joins_s else []
-
-
 def _even_clock(stamps: FloatArray, unit: str, stated_fs: float | None) -> Clock | None:
     """Settle a long column that lies on a straight line, without a copy of it."""
     span = float(stamps[-1]) - float(stamps[0])

@@ -7,19 +7,36 @@ import numpy as np
 
 from emglab.io._clock import Clock, counter_note, end_of, read_clock
 from emglab.io._contents import Contents
-from emglab.io._names import is_envelope, is_muscle, kind_of, split_unit
-from emglab.io._signal import COUNTER, EMG, ENVELOPE, LABEL, TIME, UNKNOWN, Signal
+from emglab.io._names import is_envelope, is_muscle, is_unit, kind_of, split_unit
+from emglab.io._signal import (
+    COUNTER,
+    EMG,
+    ENVELOPE,
+    LABEL,
+    TIME,
+    UNKNOWN,
+    Samples,
+    Signal,
+    signal_of,
+)
 from emglab.recording._internal import listed
 
 _VAGUE_NAMES = ("s", "t", "n", "i", "sample", "samples", "count")
 
 
-def column(heading: str, samples: np.ndarray, unit: str = "", fs: float | None = None) -> Signal:
-    """Return a signal with the name, unit and kind that its heading gives."""
+def column(heading: str, samples: Samples, unit: str = "", fs: float | None = None) -> Signal:
+    """Return a signal with the name and kind that its heading gives.
+
+    `unit` is what the file states for this very signal, and outranks one in the heading.
+    """
     name, own_unit = split_unit(heading)
-    kind = kind_of(name, own_unit or unit)
+    if is_unit(unit) and own_unit not in ("", unit):
+        name = heading.strip()  # the "V" of "Abd dig V" is a finger
+    else:
+        unit = own_unit or unit
+    kind = kind_of(name, unit)
     kind = ENVELOPE if kind in (EMG, UNKNOWN) and is_envelope(name) else kind
-    return Signal(name, samples, fs, own_unit or unit, kind)
+    return signal_of(name, samples, fs, unit, kind)
 
 
 def from_columns(

@@ -1,37 +1,80 @@
-"""Everything found in a file, and the choice of a recording from it."""
+"""Everything found in a file, and the making of a recording from it."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from emglab._core.units import VOLTS_PER, standard_unit
-from emglab._core.validate import FloatArray, check_memory, check_number
+from emglab._core.units import standard_unit
+from emglab._core.validate import check_number
 from emglab.errors import InputError
-from emglab.io import _names
-from emglab.io._signal import COUNTER, EMG, ENVELOPE, LABEL, TIME, UNKNOWN, Signal
-from emglab.recording import Recording
-from emglab.recording._internal import Note, gap_notes, listed
+from emglab.io._choice import (
+    SLOWEST_EMG_HZ,
+    emg_groups,
+    group_of,
+    is_named_emg,
+    with_kinds_checked,
+)
+from emglab.io._events import Mark, join_notes, marks_in
+from emglab.io._names import distinct, printable
+from emglab.io._notes import choice_notes, sample_notes
+from emglab.io._scaling import scales, stack
+from emglab.io._signal import (
+    AUX_EMG,
+    COUNTER,
+    LABEL,
+    MARKER,
+    OTHER_BLOCK,
+    OTHER_SHEET,
+    TIME,
+    UNKNOWN,
+    Signal,
+    changed,
+    stored,
+)
+from emglab.recording import Event, Recording
+from emglab.recording._internal import Aux, gap_notes, listed
 
 Channels = str | int | Iterable[str | int] | None
 
-_SLOWEST_EMG_HZ = 40  # an unnamed signal slower than this is not even an envelope
-_SLOWEST_RAW_EMG_HZ = 400
+
+@dataclass(frozen=True)
+class Extras:
+    """What a reader passes on beside the signals, and users need not see.
+
+    Attributes:
+        marks: Events counted in rows of the longest signal.
+        limit_bytes: The most that a recording's samples may take in memory.
+        written: For a file from `write`, the name in `aux` and the channel's name of each aux
+            signal, by its position.
+    """
+
+    marks: Sequence[Mark] = ()
+    limit_bytes: float = np.inf
+    written: Mapping[int, tuple[str, str]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """What `scan` found in a file.
+    r"""What `scan` found in a file.
 
-    Attributes:
+    Args:
         format: The layout that was recognised, such as "Vicon Nexus".
         signals: Every column or channel, EMG or not.
         notes: What a reader of the data should know about the file.
         source: The file's name.
         rate_problem: Why the file does not settle the rate, for signals whose `fs` is None.
+        events: Those that the file lists with times in seconds. A recording also gets those of
+            marker and label columns.
+
+    >>> import io, emglab
+    >>> contents = emglab.io.scan(io.BytesIO(b"EMG,Force\n5,12\n-3,13\n4,13\n"))
+    >>> [(signal.name, signal.kind) for signal in contents.measured]
+    [('EMG', 'EMG'), ('Force', 'force')]
     """
 
     format: str
@@ -39,14 +82,13 @@ class Contents:
     notes: Sequence[str] = ()
     source: str = ""
     rate_problem: str = "does not state its sampling rate"
+    events: Sequence[Event] = field(default=(), repr=False)
+    _extras: Extras = field(default=Extras(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        names = _names.distinct(
-            _names.printable(signal.name) or f"ch{position}"
-            for position, signal in enumerate(self.signals)
-        )
+        names = distinct(printable(s.name) or f"ch{at}" for at, s in enumerate(self.signals))
         tidy = (
-            replace(signal, name=name, unit=standard_unit(_names.printable(signal.unit)))
+            changed(signal, name=name, unit=standard_unit(printable(signal.unit)))
             for signal, name in zip(self.signals, names, strict=True)
         )
         object.__setattr__(self, "signals", tuple(tidy))
@@ -54,22 +96,28 @@ class Contents:
     @property
     def measured(self) -> list[Signal]:
         """The signals that positions count: all but time, counters and labels."""
-        return [s for s in self.signals if s.kind not in (TIME, COUNTER, LABEL) and len(s.samples)]
+        return [s for s in self.signals if s.kind not in (TIME, COUNTER, LABEL) and len(stored(s))]
 
     def choose(self, channels: Channels = None) -> list[Signal]:
-        """Return the signals that `channels` names or, without it, those taken for EMG."""
-        if not self.measured and channels is None:
-            only = listed(f"{s.name}: {s.kind}" for s in self.signals)
-            raise InputError(
-                f"{self.source} holds no samples of a signal{only and ', only '}{only}."
-            )
+        """Tell which signals a recording would be made of.
+
+        Args:
+            channels: Names, positions in `measured`, or "all". By default, the EMG.
+
+        Returns:
+            Those signals, which share one rate.
+
+        >>> contents = Contents("mine", [Signal("biceps", np.array([5, -3, 4]), fs=1000)])
+        >>> [signal.name for signal in contents.choose()]
+        ['biceps']
+        """
         if channels is None:
-            return self._emg()
+            return self._emg_groups()[0]
         wanted = list(channels) if _is_collection(channels) else [channels]  # type: ignore[arg-type]
         chosen = list(dict.fromkeys(signal for one in wanted for signal in self._find(one)))
         if not chosen:
             raise InputError("channels must name at least one signal; got none.", "channels")
-        if other := next((s for s in chosen if not _same_rate(s, chosen[0])), None):
+        if other := next((s for s in chosen if group_of(s)[0] != group_of(chosen[0])[0]), None):
             raise InputError(
                 f"channels must share one rate and start, and {listed([chosen[0].name])} and "
                 f"{listed([other.name])} do not: read them one after the other.",
@@ -78,175 +126,189 @@ class Contents:
         return chosen
 
     def to_recording(
-        self, fs: float | None = None, *, unit: str | None = None, channels: Channels = None
+        self,
+        fs: float | None = None,
+        *,
+        unit: str | None = None,
+        channels: Channels = None,
+        gain: float | None = None,
     ) -> Recording:
-        """Return the EMG, or the given channels, as a recording. See `read` for the settings."""
-        chosen = self.choose(channels)
-        rate, rate_notes = self._rate(chosen[0], fs)
-        units, unit_notes = _units(chosen, unit)
-        data = _stack(chosen, units)
-        if all(np.isnan(row).all() for row in data):
-            raise InputError(f"{self.source} has no values for {listed(s.name for s in chosen)}.")
-        notes = [*self.notes, *rate_notes, *unit_notes]
-        if channels is None:
-            notes += self._choice_notes(chosen)
-        notes += _sample_notes(data, [signal.name for signal in chosen], rate)
-        common = "V" if units[0] in VOLTS_PER else units[0] or "a.u."
-        names = [signal.name for signal in chosen]
-        return Recording(data, rate, names, common, source=self.source, notes=notes)
+        """Make a recording of the EMG, with the file's events and its other signals.
 
-    def _emg(self) -> list[Signal]:
-        named = [s for s in self.measured if s.kind == EMG]
-        unknown = [s for s in self.measured if s.kind == UNKNOWN]
-        if named:
-            keep = {*named, *(s for s in unknown if _names.is_muscle(s.name))}
-            found = [s for s in self.measured if s in keep]
-        else:
-            found = [s for s in unknown if s.fs is None or s.fs >= _SLOWEST_EMG_HZ]
-            found = [s for s in found if s.unit in VOLTS_PER] or found
-            if envelopes := [s for s in self.measured if s.kind == ENVELOPE]:
-                found = [s for s in found if _seems_raw(s)] or envelopes
-        if not found:
-            holds = listed(f"{s.name}: {_kind_in_words(s)}" for s in self.measured)
+        Args:
+            fs: The sampling rate in Hz, needed only where the file does not settle it.
+            unit: The unit of the file's values: "V", "mV", "µV", "nV", "counts" or "a.u.".
+            channels: Names, positions in `measured`, or "all". By default, the EMG.
+            gain: The amplifier's gain or, for counts, the counts per volt at the skin.
+
+        Returns:
+            The recording, as `emglab.read` gives it.
+
+        >>> contents = Contents("mine", [Signal("biceps", np.array([5, -3, 4]), unit="mV")])
+        >>> contents.to_recording(fs=1000).data
+        array([[ 0.005, -0.003,  0.004]])
+        """
+        chosen = self.choose(channels)
+        first, names = chosen[0], [signal.name for signal in chosen]
+        rate, rate_notes = self._rate(first, fs, unasked=channels is None)
+        factors, common, unit_notes = scales(chosen, unit, gain)
+        data = stack(chosen, factors, self.source, self._extras.limit_bytes)
+        if all(np.isnan(row).all() for row in data):
+            raise InputError(f"{self.source} has no values for {listed(names)}.")
+        rates = self._rates_beside(chosen, rate)
+        events, marking = self._events(chosen, rate, rates)
+        beside = [s for s in self.measured if s in rates and s not in chosen]
+        if channels is not None:  # as with `pick`, EMG that was not asked for goes
+            beside = [s for s in beside if not is_named_emg(s) or group_of(s) != group_of(first)]
+        notes = [*self.notes, *join_notes(events), *rate_notes, *unit_notes]
+        if channels is None:
+            kept = {*chosen, *beside, *marking}
+            rest = [s for s in self.signals if s not in kept and s.kind != TIME]
+            notes += choice_notes(chosen, self.measured, beside, rest)
+        notes += sample_notes(data, names, rate)
+        aux = self._aux({s: rates[s] for s in beside}, first, unit=unit, gain=gain)
+        return Recording(
+            data, rate, names, common, source=self.source, notes=notes, aux=aux, events=events
+        )
+
+    def _with(self, **extras: Any) -> Contents:
+        return replace(self, _extras=replace(self._extras, **extras))
+
+    def _checked(self) -> Contents:
+        """Hold each signal's samples against its kind, unless `write` said what they are."""
+        if self._extras.written is not None:
+            return self
+        return replace(self, signals=with_kinds_checked(self.signals))
+
+    def _emg_groups(self) -> list[list[Signal]]:
+        if not self.measured:
+            only = listed(f"{s.name}: {s.kind}" for s in self.signals)
             raise InputError(
-                f"{self.source} seems to hold no EMG, only {holds}: name the channels to read "
-                "them all the same.",
-                "channels",
+                f"{self.source} holds no samples of a signal{only and ', only '}{only}."
             )
-        groups = Counter(map(_group, found))
-        alike = len(groups) == len({len(s.samples) for s in found}) == 1
-        if not alike and not any(s.kind == EMG or _names.is_muscle(s.name) for s in found):
-            raise InputError(
-                f"{self.source} does not say which of {listed(s.name for s in found)} is EMG, and "
-                "they differ in rate, length or unit: name the channels to read.",
-                "channels",
-            )
-        # Volts before counts of the same signal, then the rate that most of the channels have.
-        best = max(groups, key=lambda group: (group[-1] == "V", groups[group]))
-        return [signal for signal in found if _group(signal) == best]
+        return emg_groups(self.measured, self.source)
 
     def _find(self, channel: object) -> list[Signal]:
         if named := [s for s in self.signals if s.name == channel]:
-            if not len(named[0].samples):
+            if not len(stored(named[0])):
                 raise InputError(f"channels names {channel!r}, which holds no numbers.", "channels")
             return named
+        measured = self.measured
         if channel == "all":
-            return self.measured
+            return measured
         position = int(channel) if isinstance(channel, str) and channel.isdecimal() else channel
         whole = isinstance(position, int | np.integer) and not isinstance(position, bool)
-        if whole and position in range(len(self.measured)):
-            return [self.measured[position]]  # type: ignore[call-overload]
+        if whole and position in range(len(measured)):
+            return [measured[position]]  # type: ignore[call-overload]
         raise InputError(
-            f"channels must be 'all', positions from 0 to {len(self.measured) - 1} or names among "
-            f"{listed((s.name for s in self.measured), 12)}; got {channel!r}.",
+            f"channels must be 'all', positions from 0 to {len(measured) - 1} or names among "
+            f"{listed((s.name for s in measured), 12)}; got {channel!r}.",
             "channels",
         )
 
-    def _rate(self, signal: Signal, fs: float | None) -> tuple[float, list[str]]:
-        if fs is None:
-            if signal.fs is None:
-                raise InputError(f"{self.source} {self.rate_problem}: give fs, in Hz.", "fs")
-            if not 0 < signal.fs < np.inf:
-                raise InputError(f"{self.source} states a rate of {signal.fs:g} Hz: give fs.", "fs")
-            return signal.fs, []
-        fs = check_number("fs", fs, above=0)
-        if signal.fs is None or abs(fs - signal.fs) < 1e-4 * fs:
-            return fs, []
-        return fs, [f"The rate given, {fs:g} Hz, replaces the file's {signal.fs:g} Hz."]
+    def _rate(self, signal: Signal, fs: float | None, unasked: bool) -> tuple[float, list[str]]:
+        if fs is not None:
+            fs = check_number("fs", fs, above=0)
+            if signal.fs is None or abs(fs - signal.fs) < 1e-4 * fs:
+                return fs, []
+            return fs, [f"The rate given, {fs:g} Hz, replaces the file's {signal.fs:g} Hz."]
+        if signal.fs is None:
+            raise InputError(f"{self.source} {self.rate_problem}: give fs, in Hz.", "fs")
+        if not 0 < signal.fs < np.inf:
+            raise InputError(f"{self.source} states a rate of {signal.fs:g} Hz: give fs.", "fs")
+        too_slow = signal.fs == 1 or (signal.kind == UNKNOWN and signal.fs < SLOWEST_EMG_HZ)
+        if too_slow and unasked and self._extras.written is None:
+            raise InputError(
+                f"{self.source} gives a rate of {signal.fs:g} Hz, at which it can hold no EMG: "
+                "name the channels if that is right or, if its time counts samples, give fs.",
+                "fs",
+            )
+        return signal.fs, []
 
-    def _choice_notes(self, chosen: list[Signal]) -> Iterator[str]:
-        unsure = [s.name for s in chosen if s.kind == UNKNOWN and not _names.is_muscle(s.name)]
-        if unsure and len(self.measured) > 1:
-            yield (
-                f"The file does not say which signals are EMG, so {listed(unsure)} "
-                f"{'were' if len(unsure) > 1 else 'was'} taken: give channels to choose others."
-            )
-        left_out, taken = defaultdict(list), set(chosen)
+    def _rates_beside(self, chosen: list[Signal], rate: float) -> dict[Signal, float]:
+        """Return the rate of every signal that is on the same clock as the chosen ones."""
+        first, length = chosen[0], max(len(stored(signal)) for signal in chosen)
+        apart, rates = (OTHER_SHEET, OTHER_BLOCK), dict.fromkeys(chosen, rate)
         for signal in self.signals:
-            if signal not in taken and signal.kind != TIME:
-                left_out[_kind_in_words(signal)].append(signal)
-        for kind in [kind for kind in left_out if kind.startswith(EMG)]:
-            signals = left_out.pop(kind)
-            positions = [at for at, signal in enumerate(self.measured) if signal in signals]
-            yield (
-                f"Left out, since a recording has one rate and unit: {kind}, "
-                f"{listed((s.name for s in signals), 2)}. To read that, give channels={positions}."
-            )
-        if left_out:
-            parts = [f"{listed((s.name for s in of), 2)} ({kind})" for kind, of in left_out.items()]
-            advice = " To read a signal, name it in channels; `emglab info` lists them all."
-            yield f"Left out: {'; '.join(parts[:8])}.{advice * (len(self.measured) > len(chosen))}"
+            own = len(stored(signal))
+            if not own or signal.kind in apart or first.kind in apart or signal in rates:
+                continue
+            if _is_rate(signal.fs) and _is_rate(first.fs) and signal.fs != first.fs:
+                rates[signal] = (signal.fs or 0) * (rate / (first.fs or 1))
+            # One rate for arrays of unlike lengths cannot hold for both, or they are two trials.
+            elif abs(own - length) <= (0.05 * length if signal.fs else 0) or self._extras.written:
+                rates[signal] = rate
+        return rates
+
+    def _events(
+        self, chosen: list[Signal], rate: float, rates: dict[Signal, float]
+    ) -> tuple[list[Event], list[Signal]]:
+        """Return the events on the recording's clock, and the columns that gave some."""
+        if chosen[0].kind in (OTHER_SHEET, OTHER_BLOCK):
+            return [], []
+        stretch = (chosen[0].fs or 0) / rate if _is_rate(chosen[0].fs) else 1
+        gone = {s.name for s in self.signals if is_named_emg(s)} - {s.name for s in chosen}
+        events = [
+            Event(e.name, e.start_s * stretch, e.stop_s and e.stop_s * stretch, e.channel)
+            for e in self.events
+            if e.channel not in gone
+        ]
+        row_rate = rates[max(rates, key=lambda signal: len(stored(signal)))]
+        events += [mark.at(row_rate) for mark in self._extras.marks]
+        marked = {s: marks_in(s) for s in rates if s.kind in (MARKER, LABEL) and s not in chosen}
+        events += [mark.at(rates[signal]) for signal, marks in marked.items() for mark in marks]
+        return events, [signal for signal, marks in marked.items() if marks]
+
+    def _aux(self, rates: dict[Signal, float], first: Signal, **settings: Any) -> Aux:
+        """Return signals by name, to be decoded when used. The settings hold for the EMG only."""
+        written = {self.signals[at]: names for at, names in (self._extras.written or {}).items()}
+        grouped: dict[str, dict[str, Signal]] = {}
+        for signal in rates:
+            key, channel = written.get(signal, (signal.name, signal.name))
+            grouped.setdefault(key, {})[channel] = signal
+        later: dict[str, Callable[[], Recording]] = {}
+        for key, signals in grouped.items():
+            one = next(iter(signals.values()))
+            own = settings if is_named_emg(one) and one.unit == first.unit else {}
+            limit_bytes = self._extras.limit_bytes
+            later[key] = partial(_decoded, signals, rates[one], self.source, limit_bytes, **own)
+        return Aux(later)
+
+
+def emg_at_other_rates(contents: Contents, main: Recording) -> list[Recording]:
+    """Return the EMG in the aux of the file's `main` recording, as one recording for each rate."""
+    groups = contents._emg_groups()
+    # Where one rate has volts and counts, they are the same signals, and the volts come first.
+    best = {group[0].fs: group for group in reversed(groups)}
+    signals = [s for group in groups[1:] if best[group[0].fs] is group for s in group]
+    keys = [s.name for s in signals if s.name in main.aux and (s.fs or 0) >= SLOWEST_EMG_HZ]
+    written = contents._extras.written or {}
+    keys += {key: 0 for at, (key, _) in written.items() if contents.signals[at].kind == AUX_EMG}
+    alike: dict[tuple[str, str], list[Recording]] = {}
+    for other in (main.aux[key] for key in keys):
+        alike.setdefault((f"{other.fs:.5g}", other.unit), []).append(other)
+    recordings = []
+    for others in alike.values():
+        names = distinct(name for other in others for name in other.channels)
+        rows = [Signal("", row) for other in others for row in other.data]
+        data = stack(rows, [1] * len(rows), contents.source, contents._extras.limit_bytes)
+        fs, unit = others[0].fs, others[0].unit
+        notes = sample_notes(data, names, fs)
+        recordings.append(Recording(data, fs, names, unit, source=main.source, notes=notes))
+    return recordings
+
+
+def _decoded(
+    signals: dict[str, Signal], fs: float, source: str, limit_bytes: float, **settings: Any
+) -> Recording:
+    factors, unit, _ = scales([*signals.values()], **settings)
+    data, names = stack([*signals.values()], factors, source, limit_bytes), list(signals)
+    return Recording(data, fs, names, unit, source=source, notes=gap_notes(data, names, fs))
+
+
+def _is_rate(fs: float | None) -> bool:
+    return fs is not None and 0 < fs < np.inf
 
 
 def _is_collection(channels: object) -> bool:
     return isinstance(channels, Iterable) and not isinstance(channels, str)
-
-
-def _seems_raw(signal: Signal) -> bool:
-    return signal.unit in VOLTS_PER or _names.is_muscle(signal.name) or "raw" in signal.name.lower()
-
-
-def _kind_in_words(signal: Signal) -> str:
-    if signal.kind not in (EMG, UNKNOWN):
-        return signal.kind
-    rate = f" at {signal.fs:g} Hz" if signal.fs else f" of {len(signal.samples):,} samples"
-    unit = f" in {signal.unit}" if signal.unit else ""
-    return f"{'EMG' if signal.kind == EMG else 'unidentified signal'}{rate}{unit}"
-
-
-def _group(signal: Signal) -> tuple[str, str]:
-    """Signals of one group can share a recording."""
-    clock = f"{signal.fs:.5g} Hz" if signal.fs else f"{len(signal.samples)} samples"
-    return clock, "V" if signal.unit in VOLTS_PER else signal.unit
-
-
-def _same_rate(one: Signal, other: Signal) -> bool:
-    return _group(one)[0] == _group(other)[0]
-
-
-def _units(chosen: list[Signal], unit: str | None) -> tuple[list[str], list[str]]:
-    """Return the unit of each signal, and notes on them."""
-    stated = [signal.unit for signal in chosen]
-    if unit is not None:
-        given = standard_unit(unit) if isinstance(unit, str) else ""
-        if given not in (allowed := [*VOLTS_PER, "counts", "a.u."]):
-            raise InputError(f"unit must be one of {listed(allowed)}; got {unit!r}.", "unit")
-        replaced = ", ".join(sorted(set(stated) - {"", "a.u.", given}))
-        note = f"The unit given, {given}, replaces the file's {replaced}."
-        return [given] * len(chosen), [note] if replaced else []
-    if len({_group(signal)[1] for signal in chosen}) > 1:
-        found = listed(dict.fromkeys(unit or "none" for unit in stated))
-        raise InputError(
-            f"The channels are in different units ({found}): read them one after the other, or "
-            "give unit as 'a.u.'.",
-            "unit",
-        )
-    if stated[0] == "":
-        return stated, ["The unit is not stated, so values are as in the file: give unit if known."]
-    if stated[0] == "counts":
-        return stated, ["Values are converter counts, not volts: the file does not give the gain."]
-    return stated, []
-
-
-def _stack(chosen: list[Signal], units: list[str]) -> FloatArray:
-    """Return one row for each signal, in volts where possible. NaN fills out a shorter one."""
-    length = max(len(signal.samples) for signal in chosen)
-    check_memory("The recording", 9 * length * len(chosen), "read fewer channels", "channels")
-    data = np.empty((len(chosen), length))
-    for row, signal, unit in zip(data, chosen, units, strict=True):
-        own, beyond = np.split(row, [len(signal.samples)])
-        with np.errstate(invalid="ignore"):  # a damaged file may hold signalling NaNs
-            np.multiply(signal.samples, VOLTS_PER.get(unit, 1.0), out=own, dtype=float)
-        own[np.isinf(own)] = beyond[:] = np.nan
-    return data
-
-
-def _sample_notes(data: FloatArray, names: list[str], fs: float) -> Iterator[str]:
-    rows = dict(zip(names, data, strict=True))
-    yield from gap_notes(data, names, fs)
-    if zero := [name for name, row in rows.items() if not row.any()]:
-        yield Note("All zero, as from an unused sensor: {channels}.", zero)
-    if smooth := [name for name in names if _names.is_envelope(name)]:
-        yield Note("Named as an envelope, not raw EMG, so spectra mean little: {channels}.", smooth)
-    if fs < _SLOWEST_RAW_EMG_HZ:
-        yield f"At {fs:g} Hz, only frequencies below {fs / 2:.0f} Hz are kept; EMG reaches 500 Hz."

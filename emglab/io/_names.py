@@ -122,6 +122,14 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text[:300]).strip()
 
 
+def decoded(text: bytes) -> str:
+    """Return a field of a binary header, which is UTF-8 or else Western European."""
+    try:
+        return text.decode().strip(" \0")
+    except UnicodeDecodeError:
+        return text.decode("cp1252", "replace").strip(" \0")
+
+
 def _kind_of_unit(unit: str) -> str:
     if unit == "MG":  # the medial gastrocnemius, not a thousandth of gravity
         return ""

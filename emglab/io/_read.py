@@ -55,18 +55,23 @@ def read(
     *,
     unit: str | None = None,
     channels: Channels = None,
+    gain: float | None = None,
     max_mb: float = 2000,
 ) -> Recording:
     r"""Read the EMG in a file, as a device or a spreadsheet saved it.
-
-    The recording's `notes` say what was left out or assumed, and where there are gaps.
 
     Args:
         path: The file's path, or a file opened in binary mode.
         fs: The sampling rate in Hz, needed only where the file does not settle it.
         unit: The unit of the file's values: "V", "mV", "µV" (or "uV"), "nV", "counts" or "a.u.".
         channels: Names, or positions as `emglab info` lists them, or "all". By default, the EMG.
-        max_mb: A file that is, claims to be or unpacks to more than this is refused.
+        gain: The amplifier's gain or, for counts, the counts per volt at the skin. The values are
+            divided by it, and so become volts at the skin.
+        max_mb: The limit in MB on the file, and on its samples in memory, at 8 bytes each.
+
+    Returns:
+        The EMG, with the file's markers in `events` and its other signals in `aux`. Its `notes`
+        say what was left out or assumed, and where there are gaps.
 
     Raises:
         InputError: Its `setting` is "fs", "unit" or "channels" where giving that would help.
@@ -76,11 +81,23 @@ def read(
     >>> rec.channels, rec.fs, rec.unit, rec.data[0].tolist()
     (('Biceps',), 1000.0, 'V', [0.0005, -0.00025, 0.0001])
     """
-    return scan(path, max_mb=max_mb).to_recording(fs, unit=unit, channels=channels)
+    return scan(path, max_mb=max_mb).to_recording(fs, unit=unit, channels=channels, gain=gain)
 
 
 def scan(path: File, *, max_mb: float = 2000) -> Contents:
-    """Return every signal in a file, EMG or not. `read` is this and `Contents.to_recording`."""
+    r"""List every signal in a file, EMG or not. `read` is this and `Contents.to_recording`.
+
+    Args:
+        path: The file's path, or a file opened in binary mode.
+        max_mb: The limit in MB on the file, and on its samples in memory, at 8 bytes each.
+
+    Returns:
+        The file's `Contents`.
+
+    >>> import io
+    >>> [signal.kind for signal in scan(io.BytesIO(b"EMG,Force\n5,12\n-3,13\n")).signals]
+    ['EMG', 'force']
+    """
     with _opened(path, check_number("max_mb", max_mb, above=0) * 1e6) as source:
         kind, module, endings = _recognise(source)
         try:
@@ -95,6 +112,7 @@ def scan(path: File, *, max_mb: float = 2000) -> Contents:
     notes, ending = list(contents.notes), Path(source.name).suffix.lower()
     if _named_as(source.name) and ending not in endings.split() and ending != ".dat":
         notes.append(f"The name ends in {ending}, but the file is {kind} and was read as such.")
+    contents = contents._checked()._with(limit_bytes=source.limit_bytes)
     return replace(contents, source=source.name, notes=tuple(notes))
 
 

@@ -1,5 +1,6 @@
 """An open file, and the limit on what it may unpack to."""
 
+import io
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +28,13 @@ class Source:
     def rewound(self) -> BinaryIO:
         self.stream.seek(0)
         return self.stream
+
+    def whole(self) -> bytes:
+        """Return the file's bytes. One that is in memory already is not copied."""
+        if isinstance(self.stream, io.BytesIO):
+            return self.stream.getvalue()
+        check_memory(self.name, self.size, "export a shorter stretch or fewer channels")
+        return self.rewound().read()
 
     def claim(self, count: float) -> None:
         """Count bytes that the file says it holds, before any memory is taken for them."""

@@ -79,12 +79,14 @@ def test_a_folder_is_checked_past_a_bad_file_and_every_report_is_written(check, 
 
 
 def test_an_unforeseen_error_in_one_file_does_not_end_the_run(check, monkeypatch):
-    def read(path, **settings):
+    from emglab.io import scan
+
+    def failing_scan(path, **settings):
         if path.name == "clean.csv":
             raise MemoryError
-        return troubled(FS)
+        return scan(path, **settings)
 
-    monkeypatch.setattr("emglab.io.read", read)
+    monkeypatch.setattr("emglab.io.scan", failing_scan)
     status, out, err = check("clean.csv hum.csv")
     assert status == 2
     assert "clean.csv" in err

@@ -1,5 +1,6 @@
 """Writing, the adapters, and `emglab info`."""
 
+import csv
 from pathlib import Path
 
 import mne
@@ -10,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import loadmat, savemat, wavfile
 
-from emglab import InputError, Recording, read
+from emglab import Event, InputError, Recording, read
 from emglab.cli import main
 from emglab.io import from_mne, from_pandas, to_mne, to_pandas, write
 from tests.io.layouts import EMG, LAYOUTS
@@ -56,6 +57,71 @@ def test_files_of_the_first_version_still_open(ending):
     assert_same(
         read(Path(__file__).parent / "samples" / f"written_v1.{ending}"), REC, PRECISION[ending]
     )
+
+
+def trial():
+    """EMG with a slower force, two axes at an awkward rate, EMG at another rate, and events."""
+    rng = np.random.default_rng(0)
+    aux = {
+        "Kraft": Recording(np.linspace(0, 300, 10), 100, unit="N"),
+        "tilt": Recording(rng.normal(size=(2, 14)), 148.1481, ["x", "y"], "°"),
+        "EMG 9": Recording(rng.normal(size=215), 2148.148, ["EMG 9"], "mV"),
+    }
+    events = [Event("Rücken", 0.01), Event("grip", 0.02, 0.05, NAMES[1]), Event("join", 0.06)]
+    data = rng.normal(size=(2, 126))
+    data[1, 30:40] = np.nan
+    return Recording(data, 1259.259, NAMES[:2], "mV", aux=aux, events=events)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("ending", ["edf", "mat"])
+@pytest.mark.parametrize("stored", [False, True], ids=["written", "second version"])
+def test_the_whole_trial_reads_back(ending, stored, tmp_path):
+    rec, sample = trial(), Path(__file__).parent / "samples" / f"written_v2.{ending}"
+    back = read(sample if stored else write(rec, tmp_path / sample.name))
+    assert_same(back, rec, PRECISION[ending])
+    assert (back.events, list(back.aux)) == (rec.events, list(rec.aux))
+    for key, other in rec.aux.items():
+        assert_same(back.aux[key], other, PRECISION[ending])
+    assert any("at 0.06 s" in note for note in back.notes)
+    assert not any("joined" in note for note in back.crop(0.07).notes)
+    assert not any(NAMES[1][:20] in note for note in back.pick(0).notes)
+
+
+def test_a_format_says_what_it_drops(tmp_path):
+    with pytest.warns(UserWarning, match=r"CSV leaves out the 3 event\(s\) and .*'Kraft'"):
+        write(trial(), tmp_path / "a.csv")
+    with pytest.warns(UserWarning, match=r"WAV leaves out the aux signal\(s\) 'Kraft'"):
+        assert read(write(trial(), tmp_path / "a.wav")).events == trial().events
+    assert read(Path(__file__).parent / "samples" / "written_v2.wav").events == trial().events
+    with pytest.warns(UserWarning, match="large values of 'clock'"):
+        write(REC.with_aux(clock=Recording([1e9], 1)), tmp_path / "a.edf")
+
+
+def test_mne_finds_the_events_in_our_edf(tmp_path):
+    aux = {"force": Recording(np.arange(200), 100, unit="N")}
+    events = [Event("Rücken", 0.5), Event("grip", 1, 1.5, "b")]
+    rec = Recording(np.ones((2, 2000)), 1000, ["a", "b"], "mV", aux=aux, events=events)
+    raw = mne.io.read_raw_edf(write(rec, tmp_path / "a.edf"), verbose="error")
+    assert raw.ch_names == ["a", "b", "force"]
+    found = [(a["description"], a["onset"], a["duration"], a["ch_names"]) for a in raw.annotations]
+    assert found == [("Rücken", 0.5, 0, ()), ("grip", 1, 0.5, ("b",))]
+    assert from_mne(to_mne(rec)).events == rec.events
+
+
+def test_names_survive_edf_or_a_warning_says_how_they_were_cut(tmp_path):
+    rec = Recording(EMG, 1000, ["左上腕二頭筋", "Двуглавая мышца плеча"])
+    with pytest.warns(UserWarning, match="'Двуглавая мышца плеча' .* cut to 'Двуглавая мыш'"):
+        assert read(write(rec, tmp_path / "a.edf")).channels == ("左上腕二頭筋", "Двуглавая мыш")
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_a_name_stays_text_in_a_spreadsheet_of_any_locale(delimiter, tmp_path):
+    rec = Recording(EMG, 1000, ["a;=1+1", "b; @c"], "mV")
+    with write(rec, tmp_path / "a.csv").open() as file:
+        cells = next(csv.reader(file, delimiter=delimiter))
+    assert not any(cell.lstrip().startswith(tuple("=+-@")) for cell in cells)
+    assert read(tmp_path / "a.csv").channels == rec.channels
 
 
 def test_other_programs_open_them(tmp_path):

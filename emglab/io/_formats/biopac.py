@@ -7,24 +7,33 @@ from contextlib import contextmanager
 from bioread.reader import Reader
 
 from emglab._core.units import standard_unit
-from emglab.io._clock import joined_note
 from emglab.io._columns import column
 from emglab.io._contents import Contents
+from emglab.io._events import JOIN
+from emglab.io._names import printable
+from emglab.io._packed import packed
 from emglab.io._source import Source
+from emglab.recording import Event
 
 
 def scan(source: Source) -> Contents:
     with _quietly():
         _check_sizes(Reader.read_headers(source.rewound()), source)
         data = Reader.read(source.rewound()).datafile
-    signals = [
-        column(one.name, one.data, standard_unit(one.units), float(f"{one.samples_per_second:.9g}"))
-        for one in data.channels
-    ]
-    markers = data.event_markers or []
-    starts = [marker.sample_index for marker in markers if marker.type_code == "apnd"]
-    joins_s = [start / data.samples_per_second for start in starts if start > 0]
-    return Contents("BIOPAC AcqKnowledge", signals, joined_note(joins_s))
+    signals = []
+    for one in data.channels:
+        scale, fs = one.raw_scale_factor, float(f"{one.samples_per_second:.9g}")
+        samples = packed(one.raw_data, scale, one.raw_offset / (scale or 1))
+        signals.append(column(one.name, samples, standard_unit(one.units), fs))
+    events = []
+    for marker in data.event_markers or []:
+        at_s, text = marker.sample_index / data.samples_per_second, printable(marker.text or "")
+        if marker.type_code != "apnd":
+            events.append(Event(text or (marker.type if marker.type_code else "marker"), at_s))
+            continue
+        # Each appended segment starts with such a marker, whose text may name it.
+        events += [Event(JOIN, at_s)] * (at_s > 0) + [Event(text, at_s)] * bool(text)
+    return Contents("BIOPAC AcqKnowledge", signals, events=events)
 
 
 def _check_sizes(reader: Reader, source: Source) -> None:

@@ -9,14 +9,14 @@ from itertools import accumulate
 import numpy as np
 
 from emglab._core.units import SECONDS_PER, standard_unit
-from emglab.io._clock import joined_note
 from emglab.io._columns import column, from_columns, without_padding
 from emglab.io._contents import Contents
-from emglab.io._formats import opensignals as _opensignals
+from emglab.io._events import joins
+from emglab.io._formats import opensignals
 from emglab.io._formats.plain import headings, signals_of
-from emglab.io._names import is_unit, kind_of
-from emglab.io._signal import COUNTER, EMG, TIME, UNKNOWN, Signal
-from emglab.io._text import cells as _cells
+from emglab.io._names import is_unit, kind_of, split_unit
+from emglab.io._signal import COUNTER, EMG, OTHER_BLOCK, TIME, UNKNOWN, Signal
+from emglab.io._text.cells import CLOCK, NUMBER, number, split
 from emglab.io._text.settings import stated_rate
 from emglab.io._text.table import Table
 
@@ -83,7 +83,7 @@ def _noraxon(table: Table) -> Contents | None:
         if s.kind == TIME
         else replace(s, fs=fs, kind=EMG if (s.kind, s.unit) == (UNKNOWN, "µV") else s.kind)
         for s in signals_of(
-            table, names, ["" if name.lower() == "time" else unit for name in names]
+            table, names, ["" if n.lower() == "time" or split_unit(n)[1] else unit for n in names]
         )
     ]
     promised, rows = _decimal(fields.get("count", "")), max(map(len, table.columns))
@@ -123,7 +123,7 @@ def _opensignals_text(table: Table) -> Contents | None:
     if line is None:
         return None
     if '""' in line[:8] or line.startswith('"'):  # a spreadsheet has quoted it
-        line = ",".join(_cells.split(line, table.delimiter))
+        line = ",".join(split(line, table.delimiter))
     try:
         devices = json.JSONDecoder().raw_decode(line[line.index("{") :])[0].values()
         described = all({"column", "sampling rate"} <= set(device) for device in devices)
@@ -137,8 +137,8 @@ def _opensignals_text(table: Table) -> Contents | None:
         # The analogue channels are the last columns, in the order of their sensors.
         sensors = [None] * (len(names) - len(sensors)) + sensors
         for name, sensor, samples in zip(names, sensors, columns, strict=False):
-            signals.append(_opensignals.signal(name, sensor, samples, device["sampling rate"]))
-    return _opensignals.contents("OpenSignals text", signals, table.notes)
+            signals.append(opensignals.signal(name, sensor, samples, device["sampling rate"]))
+    return opensignals.contents("OpenSignals text", signals, table.notes)
 
 
 def _openbci(table: Table) -> Contents | None:
@@ -149,7 +149,7 @@ def _openbci(table: Table) -> Contents | None:
     names = headings(table)[0]
     if not any("EXG" in name for name in names):
         stated = re.search(r"Number of channels = (\d{1,3})", text)
-        numbers = max(0, len(table.types.split(_cells.CLOCK)[0]) - 1)
+        numbers = max(0, len(table.types.split(CLOCK)[0]) - 1)
         count = int(stated[1]) if stated else max(n for n in (0, 4, 8, 16) if n <= numbers)
         names = ["Sample Index", *(f"EXG Channel {n}" for n in range(count or numbers))]
     fs, signals = stated_rate(table.lines), []
@@ -165,7 +165,7 @@ def _openbci(table: Table) -> Contents | None:
 
 def _brainflow(table: Table) -> Contents | None:
     """OpenBCI's other export has no header: a counter, EXG, more sensors, Unix time, a marker."""
-    if table.lines or set(table.types) != {_cells.NUMBER}:
+    if table.lines or set(table.types) != {NUMBER}:
         return None
     for clock_at, count, usual_hz in _BRAINFLOW_BOARDS:
         if len(table.columns) - clock_at not in (1, 2):
@@ -200,20 +200,17 @@ def _labchart(table: Table) -> Contents | None:
         for (start, header), stop in zip(headers.items(), stops, strict=True)
     ]
     alike, others = [], []
-    for number, block in enumerate(blocks, 1):
+    for nth, block in enumerate(blocks, 1):
         if [(s.name, s.fs, s.unit) for s in block] == [(s.name, s.fs, s.unit) for s in blocks[0]]:
             alike.append(block)
         else:
-            others += [
-                replace(s, name=f"block {number}: {s.name}", kind="other block") for s in block
-            ]
+            others += [replace(s, name=f"block {nth}: {s.name}", kind=OTHER_BLOCK) for s in block]
     signals = [
         replace(parts[0], samples=np.concatenate([part.samples for part in parts]))
         for parts in zip(*alike, strict=True)
     ]
-    joins = list(accumulate(len(block[0].samples) / (block[0].fs or 1) for block in alike))[:-1]
-    notes = table.notes + joined_note(joins)
-    return Contents("LabChart text", signals + others, notes)
+    ends_s = list(accumulate(len(block[0].samples) / (block[0].fs or 1) for block in alike))
+    return Contents("LabChart text", signals + others, table.notes, events=joins(ends_s[:-1]))
 
 
 def _labchart_block(table: Table, header: dict[str, list[str]], rows: slice) -> list[Signal]:
@@ -224,7 +221,7 @@ def _labchart_block(table: Table, header: dict[str, list[str]], rows: slice) -> 
     numeric = [
         values[rows]
         for values, kind in zip(table.columns, table.types, strict=True)
-        if kind == _cells.NUMBER
+        if kind == NUMBER
     ]
     # Time is optional, and a channel that was off is all NaN, so the columns cannot be counted.
     steps = np.diff(np.clip(numeric[0][:1000], -1e30, 1e30))
@@ -280,7 +277,7 @@ def _filled(cells: list[str]) -> list[str]:
 
 def _decimal(text: str) -> float | None:
     """Devices do not group thousands, so either mark is a decimal one."""
-    return _cells.number(text.replace(",", "."))
+    return number(text.replace(",", "."))
 
 
 LAYOUTS: tuple[Callable[[Table], Contents | None], ...] = (

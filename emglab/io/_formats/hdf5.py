@@ -8,7 +8,7 @@ import numpy as np
 
 from emglab.errors import InputError
 from emglab.io._contents import Contents
-from emglab.io._formats import opensignals as _opensignals
+from emglab.io._formats import opensignals
 from emglab.io._formats.variables import UNREADABLE, VALUES, from_variables, texts
 from emglab.io._formats.workspaces import from_workspace
 from emglab.io._source import Source
@@ -27,7 +27,7 @@ def scan(source: Source) -> Contents:
     if not devices:
         return from_variables("HDF5", tree)
     signals = [
-        _opensignals.signal(
+        opensignals.signal(
             "".join(texts(channel.get("label"))) or key,
             None if key == "nSeq" else "".join(texts(channel.get("sensor"))),
             np.ravel(channel[VALUES]),
@@ -38,7 +38,7 @@ def scan(source: Source) -> Contents:
         for channel in [entry if isinstance(entry, dict) else {VALUES: entry}]
         if VALUES in channel
     ]
-    return _opensignals.contents("OpenSignals HDF5", signals)
+    return opensignals.contents("OpenSignals HDF5", signals)
 
 
 class _Walker:

@@ -7,12 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from emglab._core.units import standard_unit
-from emglab.io import _names
 from emglab.io._columns import column, from_columns, without_padding
 from emglab.io._contents import Contents
+from emglab.io._names import is_muscle, is_unit, kind_of, split_unit
 from emglab.io._signal import COUNTER, EMG, ENVELOPE, LABEL, TIME, UNKNOWN, Signal
-from emglab.io._text import cells as _cells
-from emglab.io._text.cells import CLOCK, SPACES, TEXT, split, trimmed
+from emglab.io._text.cells import CLOCK, SPACES, TEXT, is_comment, split, trimmed
 from emglab.io._text.dialect import DELIMITERS
 from emglab.io._text.settings import RATE_NAME, rates_row, stated_rate, stated_unit, states_rate
 from emglab.io._text.table import Table
@@ -58,7 +57,7 @@ def signals_of(
     for at, (name, unit, kind) in enumerate(described):
         samples = table.columns[at]
         # The quote that keeps a spreadsheet from running a name is not part of the name.
-        heading = re.sub(r"^'(?=[-=+@])", "", name) or f"column {at + 1}"
+        heading = re.sub(r"""(?:^|(?<=[;\t]))'(?=[ "]*[-=+@])""", "", name) or f"column {at + 1}"
         unit = "" if unit.lower().startswith("unit") else standard_unit(unit)
         signal = column(heading, samples, unit)
         if rates and at in rates:
@@ -120,7 +119,7 @@ def _used_columns(table: Table) -> int:
 
 def _as_heading(line: str, table: Table) -> list[str]:
     """Return the line's cells if it could head the columns."""
-    bare = line.lstrip("#%/ ") if _cells.is_comment([line.lstrip()]) else line
+    bare = line.lstrip("#%/ ") if is_comment([line.lstrip()]) else line
     cells, width = trimmed(split(bare, table.delimiter)), len(table.columns)
     if table.delimiter == SPACES and len(cells) != width:
         cells = _spaced_names(bare, width)
@@ -136,12 +135,7 @@ def _as_heading(line: str, table: Table) -> list[str]:
     used = _used_columns(table)
     if len(cells) == used - 1 and _has_row_names(table) and _kind_at(cells, 0) != COUNTER:
         cells = ["", *cells] if len(cells) > 1 or _telling(cells) else []
-    if (
-        not cells
-        or _cells.is_comment(cells)
-        or states_rate(" ".join(cells[:2]))
-        or len(cells) > width
-    ):
+    if not cells or is_comment(cells) or states_rate(" ".join(cells[:2])) or len(cells) > width:
         return []
     if len(cells) <= 2 and _SETTING.match(cells[0]) and not _telling(cells[1:]):
         return []
@@ -150,12 +144,12 @@ def _as_heading(line: str, table: Table) -> list[str]:
     if bare != line and (width == 1 or table.delimiter == SPACES) and not _telling(cells):
         return []
     if width == 1 and (re.search(r"[:=]", cells[0]) or len(cells[0].split()) > 4):
-        return cells if _names.split_unit(cells[0])[1] and not _SETTING.match(cells[0]) else []
+        return cells if split_unit(cells[0])[1] and not _SETTING.match(cells[0]) else []
     return cells if len(cells) > used / 2 else []
 
 
 def _kind_at(cells: list[str], at: int) -> str:
-    return _names.kind_of(*_names.split_unit(cells[at])) if at < len(cells) else UNKNOWN
+    return kind_of(*split_unit(cells[at])) if at < len(cells) else UNKNOWN
 
 
 def _spaced_names(line: str, width: int) -> list[str]:
@@ -175,13 +169,13 @@ def _has_row_names(table: Table) -> bool:
 def _telling(cells: list[str]) -> int:
     """Count the names that say what their column is."""
     return sum(
-        _kind_at(cells, at) != UNKNOWN or _names.is_muscle(cell) or bool(_names.split_unit(cell)[1])
+        _kind_at(cells, at) != UNKNOWN or is_muscle(cell) or bool(split_unit(cell)[1])
         for at, cell in enumerate(cells)
     )
 
 
 def _is_units_row(cells: list[str], has_names_above: bool) -> bool:
-    known = [_names.is_unit(cell) or cell[0] in "([" for cell in cells if cell.strip("-")]
+    known = [is_unit(cell) or cell[0] in "([" for cell in cells if cell.strip("-")]
     return bool(known) and (all(known) or (has_names_above and sum(known) >= len(known) / 2))
 
 
@@ -228,7 +222,7 @@ def _remark_notes(table: Table, names: list[str]) -> list[str]:
     """Report text among the rows, and end the table where a different one begins."""
     length = max(map(len, table.columns))
     within = [(row, cells) for row, cells in table.remarks if 0 < row < length]
-    within = [(row, cells) for row, cells in within if not _cells.is_comment(cells)]
+    within = [(row, cells) for row, cells in within if not is_comment(cells)]
     known = [*table.head, names]
     for row, cells in within:
         heads_columns = len(cells) > 1 and _telling(cells) > len(cells) / 2

@@ -10,7 +10,7 @@ from emglab.io._contents import Contents
 from emglab.io._formats.devices import LAYOUTS
 from emglab.io._formats.plain import plain
 from emglab.io._source import Source
-from emglab.io._text import decoding as _decoding
+from emglab.io._text.decoding import WINDOWS, encoding_of, text_blocks
 from emglab.io._text.table import read_table
 
 _VICON_SECTION = re.compile(
@@ -21,10 +21,10 @@ _VICON_SECTION = re.compile(
 
 
 def scan(source: Source) -> Contents:
-    encoding = _decoding.encoding_of(source.bytes_at(0, 200_000))
-    contents = scan_blocks(_decoding.blocks(source, encoding), source)
+    encoding = encoding_of(source.bytes_at(0, 200_000))
+    contents = scan_blocks(text_blocks(source, encoding), source)
     names = "".join(signal.name for signal in contents.signals)
-    if encoding == _decoding.WINDOWS and not names.isascii():
+    if encoding == WINDOWS and not names.isascii():
         note = "The text is not UTF-8: names were read as Western European, and may look wrong."
         return replace(contents, notes=[*contents.notes, note])
     return contents

@@ -14,7 +14,7 @@ import numpy as np
 from emglab._core.units import SECONDS_PER, standard_unit
 from emglab.io._columns import column, from_columns
 from emglab.io._contents import Contents
-from emglab.io._names import is_muscle, kind_of
+from emglab.io._names import is_muscle, kind_of, split_unit
 from emglab.io._signal import EMG, TIME, UNKNOWN, Signal
 from emglab.recording._internal import listed
 
@@ -109,7 +109,8 @@ def _signals(
     for at, row in enumerate(rows):
         unit = standard_unit(units[at % len(units)]) if units else ""
         if names and names[at]:
-            signal = column(names[at], row, unit, rates[at])
+            shared = len(units) < len(rows) and split_unit(names[at])[1]
+            signal = column(names[at], row, "" if shared else unit, rates[at])
         elif len(rows) == 1:
             signal = replace(column(variable, row, unit, rates[at]), kind=kind_of("", unit))
         else:

@@ -10,17 +10,19 @@ from scipy.io import wavfile
 
 from emglab._core.versioned import check_version
 from emglab.errors import InputError
-from emglab.io._contents import Contents
-from emglab.io._signal import EMG, Signal
+from emglab.io._contents import Contents, Extras
+from emglab.io._packed import packed
+from emglab.io._signal import EMG, Signal, signal_of
 from emglab.io._source import Source
-from emglab.io._write import VERSION, WAV_LIST_TYPE, origin_note
+from emglab.io._written import VERSION, WAV_LIST_TYPE, origin_note
+from emglab.recording import Event
 
 
 def scan(source: Source) -> Contents:
     facts = _look_through_chunks(source)
     with warnings.catch_warnings(action="ignore"):  # about chunks that it passes over
         try:
-            fs, samples = wavfile.read(io.BytesIO(source.rewound().read()))
+            fs, samples = wavfile.read(io.BytesIO(source.whole()))
         except ValueError as error:
             if "Unknown wave file format" not in str(error):
                 raise
@@ -66,8 +68,8 @@ def _as_written(rows: np.ndarray, facts: dict[str, Any], source: Source) -> Cont
     check_version(facts["version"], "recording", VERSION, source.name)
     signals = []
     for name, row, gaps in zip(facts["channels"], rows, facts["gaps"], strict=True):
-        samples = row.astype(float) * float(facts["scale"])
-        for start, stop in gaps:
-            samples[start:stop] = np.nan
-        signals.append(Signal(str(name), samples, float(facts["fs"]), str(facts["unit"]), EMG))
-    return Contents("WAV", signals, origin_note(str(facts["source"])))
+        samples = packed(row, float(facts["scale"])).with_gaps(gaps)
+        signals.append(signal_of(str(name), samples, float(facts["fs"]), str(facts["unit"]), EMG))
+    events = [Event(*fields) for fields in facts.get("events", [])]
+    notes = origin_note(str(facts["source"]))
+    return Contents("WAV", signals, notes, events=events, _extras=Extras(written={}))

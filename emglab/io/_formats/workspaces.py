@@ -9,13 +9,14 @@ import numpy as np
 from emglab._core.units import VOLTS_PER, standard_unit
 from emglab._core.versioned import check_version
 from emglab.errors import InputError
-from emglab.io._clock import joined_note
 from emglab.io._columns import column
-from emglab.io._contents import Contents
+from emglab.io._contents import Contents, Extras
+from emglab.io._events import joins
 from emglab.io._formats.variables import UNREADABLE, from_variables, numbers, texts
-from emglab.io._signal import EMG, UNKNOWN, Signal
+from emglab.io._signal import EMG, OTHER_BLOCK, UNKNOWN, Signal
 from emglab.io._source import Source
-from emglab.io._write import VERSION, origin_note
+from emglab.io._written import VERSION, aux_signal, origin_note
+from emglab.recording import Event
 
 
 def from_workspace(variables: dict[str, Any], source: Source) -> Contents:
@@ -36,10 +37,27 @@ def from_workspace(variables: dict[str, Any], source: Source) -> Contents:
 
 def _emglab(variables: dict[str, Any], source: Source) -> Contents:
     check_version(numbers(variables["emglab_version"]).item(), "recording", VERSION, source.name)
+    signals, written = _as_written(variables), {}
+    aux = variables.get("aux", [])
+    for other in [aux] if isinstance(aux, dict) else aux:
+        for one in _as_written(other):
+            place = written[len(signals)] = "".join(texts(other["name"])), one.name
+            signals.append(aux_signal(*place, one.samples, one.fs or 0, one.unit))
+    events = []
+    if table := variables.get("events"):
+        names, channels = (texts(table[key]) or [""] for key in ("name", "channel"))
+        starts_s, stops_s = (numbers(table[key]).ravel() for key in ("start_s", "stop_s"))
+        for name, start_s, stop_s, channel in zip(names, starts_s, stops_s, channels, strict=True):
+            until_s = None if np.isnan(stop_s) else stop_s
+            events.append(Event(name, start_s, until_s, channel or None))
+    notes = origin_note("".join(texts(variables["source"])))
+    return Contents("MATLAB", signals, notes, events=events, _extras=Extras(written=written))
+
+
+def _as_written(variables: dict[str, Any]) -> list[Signal]:
     names, unit = texts(variables["channels"]) or [""], "".join(texts(variables["unit"]))
     rows, fs = np.reshape(variables["data"], (-1, len(names))).T, numbers(variables["fs"]).item()
-    signals = [Signal(name, row, fs, unit, EMG) for name, row in zip(names, rows, strict=True)]
-    return Contents("MATLAB", signals, origin_note("".join(texts(variables["source"]))))
+    return [Signal(name, row, fs, unit, EMG) for name, row in zip(names, rows, strict=True)]
 
 
 def _ot_bioelettronica(variables: dict[str, Any]) -> Contents:
@@ -84,6 +102,6 @@ def _labchart(variables: dict[str, Any], source: Source) -> Contents:
             blocks.setdefault(key, []).append(samples)
         for number, ((fs, unit), parts) in enumerate(blocks.items()):
             signal = column(title, np.concatenate(parts), unit, fs)
-            signals.append(replace(signal, kind="other block") if number else signal)
+            signals.append(replace(signal, kind=OTHER_BLOCK) if number else signal)
             joins_s = joins_s or list(np.cumsum([len(part) / fs for part in parts])[:-1])
-    return Contents("LabChart MAT", signals, joined_note(joins_s))
+    return Contents("LabChart MAT", signals, events=joins(joins_s))

@@ -41,7 +41,7 @@ def looks_like_text(start: bytes) -> bool:
     return controls <= max(1, len(text) / 50) and plain > len(text) / 4
 
 
-def blocks(source: Source, encoding: str) -> Iterator[str]:
+def text_blocks(source: Source, encoding: str) -> Iterator[str]:
     """Yield the text in blocks of whole lines. Only the last may lack its line ending."""
     decoder = codecs.getincrementaldecoder(encoding)("replace")
     newlines = io.IncrementalNewlineDecoder(decoder, translate=True)

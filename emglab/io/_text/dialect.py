@@ -4,9 +4,20 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from emglab.io import _names
-from emglab.io._text import cells as _cells
-from emglab.io._text.cells import BLANK, CLOCK, NUMBER, SPACES, TEXT, cell_type, split, trimmed
+from emglab.io._names import is_muscle, kind_of, split_unit
+from emglab.io._text.cells import (
+    BLANK,
+    CLOCK,
+    NUMBER,
+    SPACES,
+    TEXT,
+    cell_type,
+    decimal_mark,
+    is_comment,
+    number,
+    split,
+    trimmed,
+)
 
 DELIMITERS = ("\t", ";", ",", "|", SPACES)  # in a tie the first wins
 _SAMPLED_LINES = 48
@@ -30,7 +41,7 @@ class Dialect:
 
 def find_delimiter(lines: list[str]) -> str:
     """Return the delimiter that leaves the most of the text in well-formed numbers."""
-    sample = [line[:_LONGEST_SAMPLE] for line in _spread(lines) if not _cells.is_comment([line])]
+    sample = [line[:_LONGEST_SAMPLE] for line in _spread(lines) if not is_comment([line])]
 
     def score(delimiter: str) -> int:
         total = 0
@@ -100,16 +111,16 @@ def _is_one_column_with_commas(lines: list[str], sample: list[str]) -> bool:
         return False
     above = lines[: next(at for at, line in enumerate(lines) if line.strip() == pairs[0])]
     heading = next((line for line in reversed(above) if re.search(r"[^\W\deE]", line)), "")
-    if len(trimmed(split(heading, ","))) == 2 and not _cells.is_comment([heading]):
+    if len(trimmed(split(heading, ","))) == 2 and not is_comment([heading]):
         return False
     if any(re.search(r",0\d|^-0,|[eE]", line) for line in lines[len(above) :][:2000]):
         return True
     firsts = [int(pair.split(",")[0][:18]) for pair in pairs]
-    return bool(heading) and firsts != sorted(set(firsts)) and not _cells.is_comment([heading])
+    return bool(heading) and firsts != sorted(set(firsts)) and not is_comment([heading])
 
 
 def _signature(cells: list[str]) -> str:
-    return "" if _cells.is_comment(cells) else "".join(map(cell_type, trimmed(cells)))
+    return "" if is_comment(cells) else "".join(map(cell_type, trimmed(cells)))
 
 
 def _fits(signature: str, model: str) -> bool:
@@ -144,8 +155,8 @@ def _heading_below(lines: list[str], first: int, delimiter: str) -> int | None:
 
     def heads_signals(line: str) -> bool:
         cells = split(line, delimiter)
-        kinds = {_names.kind_of(*_names.split_unit(cell)) for cell in cells}
-        telling = bool(kinds & {"time", "EMG"}) or any(map(_names.is_muscle, cells))
+        kinds = {kind_of(*split_unit(cell)) for cell in cells}
+        telling = bool(kinds & {"time", "EMG"}) or any(map(is_muscle, cells))
         return telling and set(_signature(cells).replace(BLANK, "")) == {TEXT}
 
     headed = any(heads_signals(line[:_LONGEST_SAMPLE]) for line in lines[:first][-3:])
@@ -163,7 +174,7 @@ def _column_type(cells: list[str]) -> str:
 
 
 def _decimal_marks(columns: list[list[str]], delimiter: str) -> tuple[str, list[str]]:
-    proven = [_cells.decimal_mark(column) for column in columns]
+    proven = [decimal_mark(column) for column in columns]
     usual = "," if proven.count(",") > proven.count(".") else "."
     doubtful = [
         cell
@@ -175,7 +186,7 @@ def _decimal_marks(columns: list[list[str]], delimiter: str) -> tuple[str, list[
         usual = ","
     notes = [
         f"Numbers such as {cell} could be read in two ways; that one was read as "
-        f"{_cells.number(cell, usual):g}."
+        f"{number(cell, usual):g}."
         for cell in doubtful[:1]
         if usual not in cell or (("," in cell or delimiter == ";") and not any(proven))
     ]

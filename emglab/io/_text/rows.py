@@ -17,8 +17,19 @@ from emglab._core.threads import thread_count
 from emglab._core.validate import FloatArray, check_memory
 from emglab.errors import InputError
 from emglab.io._source import Source
-from emglab.io._text import cells as _cells
-from emglab.io._text.cells import CLOCK, NUMBER, SPACES, TEXT, is_missing, split, trimmed
+from emglab.io._text.cells import (
+    CLOCK,
+    NUMBER,
+    SPACES,
+    TEXT,
+    cell_type,
+    clock_seconds,
+    is_comment,
+    is_missing,
+    number,
+    split,
+    trimmed,
+)
 from emglab.io._text.dialect import Dialect
 
 # What can be odd about a whole row.
@@ -163,16 +174,16 @@ class RowParser:
     def _odd_lines(self) -> re.Pattern[str]:
         delimiter, decimal = self.dialect.delimiter, self.dialect.decimal
         mark = re.escape(decimal)
-        number = rf"[-+]?[0-9]{{1,18}}+(?:{mark}[0-9]*+)?(?:[eE][-+]?[0-9]{{1,2}})?"
+        numeric = rf"[-+]?[0-9]{{1,18}}+(?:{mark}[0-9]*+)?(?:[eE][-+]?[0-9]{{1,2}})?"
         whole = r"[-+]?[0-9]{1,18}+"
         if delimiter == SPACES:
             between, margin = r"[ \t]++", r"[ \t]*+"
-            cells = {NUMBER: rf'(?:{number}|"{number}")', TEXT: r'[^\s"]++'}
+            cells = {NUMBER: rf'(?:{numeric}|"{numeric}")', TEXT: r'[^\s"]++'}
         else:
             between, margin = re.escape(delimiter), ""
-            bare = whole if decimal == delimiter else number
+            bare = whole if decimal == delimiter else numeric
             cells = {
-                NUMBER: rf' *+(?:{bare} *+|"{number}")?',
+                NUMBER: rf' *+(?:{bare} *+|"{numeric}")?',
                 TEXT: rf' *+(?:"[^"\n]*+"|[^"\n{between}]*+)',
             }
         cells[CLOCK] = rf"(?=[^\n{re.escape(delimiter)}]*:){cells[TEXT]}"
@@ -188,19 +199,19 @@ class RowParser:
         if not line.strip(" \n" if delimiter == "\t" else None):
             return ""
         cells = split(line.rstrip("\n"), delimiter)
-        if not _cells.is_comment(cells):
+        if not is_comment(cells):
             cells = split(re.sub(r"(?<=[\d\s])(#|//)\s.*", "", line.rstrip("\n")), delimiter)
         values = [self._value(cell, index) for index, cell in enumerate(cells[: len(types)])]
         bad = [index for index, value in enumerate(values) if value is None]
         has_data = any(value not in (None, "nan") for value in values)
         has_words = any(map(_is_word, cells))
-        if _cells.is_comment(cells) or (has_words and not has_data):
+        if is_comment(cells) or (has_words and not has_data):
             if len(self.remarks) < _MOST_REMARKS:
                 self.remarks.append((row, trimmed(cells)))
             return ""
         beyond = trimmed(cells)[len(types) :]
         too_few = delimiter == SPACES and len(cells) < len(types.rstrip(TEXT))
-        if too_few or (beyond and _cells.number(beyond[0]) is not None and types[-1] != TEXT):
+        if too_few or (beyond and number(beyond[0]) is not None and types[-1] != TEXT):
             values, self.odd_rows[row] = [], MISSHAPEN
         elif not any(cells) and len(cells) > 1:
             self.odd_rows[row] = EMPTY
@@ -218,8 +229,8 @@ class RowParser:
         if kind == TEXT or is_missing(cell):
             return "nan"
         if kind == CLOCK:
-            return f'"{cell}"' if _cells.cell_type(cell) == CLOCK else None
-        value = _cells.number(cell, self.dialect.decimals[index])
+            return f'"{cell}"' if cell_type(cell) == CLOCK else None
+        value = number(cell, self.dialect.decimals[index])
         if value is None or not np.isfinite(value):
             return None
         return '"' + repr(value).replace(".", self.dialect.decimal) + '"'
@@ -227,11 +238,11 @@ class RowParser:
 
 def _is_word(cell: str) -> bool:
     """Tell text from a garbled number, which still stands for a sample."""
-    is_text = not is_missing(cell) and _cells.cell_type(cell) == TEXT
+    is_text = not is_missing(cell) and cell_type(cell) == TEXT
     return is_text and bool(re.search(r"[^\W\d]{2}|^\D+$", cell))
 
 
 def _values(cells: np.ndarray, kind: str) -> FloatArray:
     if kind == NUMBER:
         return cells
-    return _cells.clock_seconds(cells) if kind == CLOCK and len(cells) else np.empty(0)
+    return clock_seconds(cells) if kind == CLOCK and len(cells) else np.empty(0)

@@ -4,7 +4,7 @@ import re
 
 from emglab._core.units import SECONDS_PER, standard_unit
 from emglab.io._names import is_unit
-from emglab.io._text import cells as _cells
+from emglab.io._text.cells import number
 
 RATE_NAME = (
     r"sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|sampled at|abtast(?:rate|frequenz)|\bfs|\bsrate|"
@@ -66,14 +66,14 @@ def _rate_in(line: str) -> float | None:
         fs = _hertz(match)
         return fs if match["bare"] is None or fs >= _SLOWEST_BARE_HZ else None
     if (match := _INTERVAL.search(line)) and (unit := standard_unit(match[2])) in SECONDS_PER:
-        interval = _cells.number(match[1].replace(",", "."))
+        interval = number(match[1].replace(",", "."))
         return round(1 / (interval * SECONDS_PER[unit]), 6) if interval else None
     return None
 
 
 def _hertz(match: re.Match[str]) -> float:
     """Both "2,000 Hz" and "2.000 Hz" are two thousand, and so is "2,000 kHz"."""
-    readings = [_cells.number(match["value"], mark) or 0.0 for mark in ".,"]
+    readings = [number(match["value"], mark) or 0.0 for mark in ".,"]
     if "k" in f"{match['before']}{match['after']}".lower():
         return 1000 * (min(readings) or max(readings))
     return min(readings) if min(readings) >= 50 else max(readings)

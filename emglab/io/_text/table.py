@@ -11,8 +11,7 @@ from emglab._core.validate import FloatArray
 from emglab.errors import InputError
 from emglab.io._clock import end_of
 from emglab.io._source import Source
-from emglab.io._text import cells as _cells
-from emglab.io._text.cells import NUMBER, SPACES, TEXT, split, trimmed
+from emglab.io._text.cells import NUMBER, SPACES, TEXT, cell_type, is_comment, split, trimmed
 from emglab.io._text.dialect import Dialect, find_delimiter, find_dialect, has_commas_for_both
 from emglab.io._text.rows import EMPTY, MISSHAPEN, WORDY, RowParser
 from emglab.io._text.unwrapping import unwrapped
@@ -98,7 +97,7 @@ def _is_prose(table: Table, rows: int) -> bool:
     """Tell whether the "rows" are only a few numbers in a letter, or in a header without data."""
     words = table.types.count(TEXT) if table.delimiter == SPACES else 0
     wordy = (words >= table.types.count(NUMBER) and rows < 10) or (words > 0 and rows < 3)
-    text_lines = sum(not _cells.is_comment(cells) for _, cells in table.remarks)
+    text_lines = sum(not is_comment(cells) for _, cells in table.remarks)
     return wordy or text_lines > 2 * rows or (rows < 3 and text_lines >= rows)
 
 
@@ -122,7 +121,7 @@ def _channels_take_turns(lines: list[str], dialect: Dialect) -> bool:
 
 def _runs_along_rows(lines: list[str], delimiter: str, lines_in_file: float) -> bool:
     def words_in(line: str) -> int:
-        return sum(_cells.cell_type(cell) == TEXT for cell in split(line[:2000], delimiter))
+        return sum(cell_type(cell) == TEXT for cell in split(line[:2000], delimiter))
 
     last = next((line for line in reversed(lines) if line.strip()), "")
     width = len(trimmed(split(last[:100_000], delimiter)))
@@ -151,7 +150,7 @@ def _with_last_row_settled(block: str, dialect: Dialect, notes: list[str]) -> st
     """Keep a last line that has no line ending, unless it shows signs of having been cut."""
     *before, last = (split(line, dialect.delimiter) for line in block.rsplit("\n", 21)[-21:])
     before = [row for row in before if any(row)]
-    if not before or not any(last) or _cells.is_comment(last):
+    if not before or not any(last) or is_comment(last):
         return block + "\n"
 
     def digits_after_the_mark(cell: str) -> int:

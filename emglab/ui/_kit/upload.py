@@ -6,6 +6,7 @@ import re
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from html import escape
 from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,7 @@ import traitlets
 from emglab._core.validate import check_memory, check_number
 from emglab.errors import InputError
 from emglab.recording import Recording
+from emglab.recording._internal import listed
 from emglab.ui._kit.controls import Control, shared_layout
 from emglab.ui._kit.web import web_file
 from emglab.ui._kit.widget import WebWidget
@@ -149,6 +151,7 @@ class RecordingUpload(Upload):
 
     It shows what was understood, and fields for whatever the file does not settle. A change to
     a field calls `action` again. `recording` is the last one that `action` accepted, or None.
+    Within `action`, `other_emg()` gives the file's EMG at other rates.
     """
 
     def __init__(
@@ -164,6 +167,7 @@ class RecordingUpload(Upload):
         self.recording: Recording | None = None
         self._on_recording = action
         self._contents: Contents | None = None
+        self.other_emg: Callable[[], list[Recording]] = list
         self._wfdb_files: dict[str, bytes] = {}
         self.fields: dict[str, Any] = {}  # made when needed: each widget slows the page's start
 
@@ -202,6 +206,8 @@ class RecordingUpload(Upload):
             raise
 
     def _read(self) -> None:
+        from emglab.io._internal import emg_at_other_rates
+
         if self._contents is None:
             return
         given = {name: field.value for name, field in self.fields.items()}
@@ -211,6 +217,8 @@ class RecordingUpload(Upload):
         try:
             self._offer_fields(self._contents, channels)
             recording = self._contents.to_recording(fs, unit=unit, channels=channels)
+            if self._is_the_main_emg(recording):
+                self.other_emg = partial(emg_at_other_rates, self._contents, recording)
             if not self.fields:
                 self._contents = None  # nothing can ask for it again
             self._on_recording(recording)
@@ -218,9 +226,18 @@ class RecordingUpload(Upload):
         except InputError as error:
             if error.setting in ("fs", "unit") and self._contents:
                 self._add_field(error.setting)
+            elif error.setting == "max_mb" and self._contents:  # fewer channels may fit
+                self._add_field("channels", [signal.name for signal in self._contents.measured])
             raise
         finally:
+            self.other_emg = list
             self._show(accepted)
+
+    def _is_the_main_emg(self, recording: Recording) -> bool:
+        with suppress(InputError):
+            main = self._contents.choose() if self._contents else []
+            return recording.channels == tuple(signal.name for signal in main)
+        return False
 
     def _offer_fields(self, contents: "Contents", channels: Any) -> None:
         try:
@@ -285,6 +302,8 @@ def _typed_rate(text: str) -> Any:
 
 
 def _understood(recording: Recording | None, accepted: bool) -> str:
+    from emglab.io._internal import events_in_words
+
     if recording is None:
         return ""
     if not accepted:
@@ -294,4 +313,6 @@ def _understood(recording: Recording | None, accepted: bool) -> str:
     notes = "".join(f"<li>{escape(note)}</li>" for note in recording.notes)
     details = f"<details open><summary>Notes on this file</summary><ul>{notes}</ul></details>"
     summary = f"<p><b>{escape(recording.source)}</b>: {facts}</p>"
+    beside = {"Events": events_in_words(recording.events), "Other signals": listed(recording.aux)}
+    summary += "".join(f"<p>{title}: {escape(text)}</p>" for title, text in beside.items() if text)
     return f'<div class="emg-understood">{summary}{details if notes else ""}</div>'

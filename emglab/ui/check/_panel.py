@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import PurePath
 from typing import Any
 
@@ -13,6 +14,7 @@ from emglab.quality._internal import CLEAN, SUSPECT, seconds_per_column
 from emglab.recording import Recording
 from emglab.ui._kit.controls import Button, Control, Menu, Slider, Toggle
 from emglab.ui._kit.download import Download, written
+from emglab.ui._kit.html import caption
 from emglab.ui._kit.panel import Names, Panel, Values
 from emglab.ui._kit.stage import Html
 from emglab.ui._kit.upload import RecordingUpload
@@ -44,7 +46,7 @@ class CheckPanel(Panel):
     purpose = "Drop in a recording, see each second's verdict and reasons, and try a clean-up."
 
     def __init__(self, rec: Recording | None = None, **settings: Any) -> None:
-        self._own = None if rec is None else Checked.of(rec, None)
+        self._own = {} if rec is None else {"own": Checked.of(rec, None)}  # one for each rate
         super().__init__(**settings)
 
     def _build(self) -> dict[str, Sequence[Control]]:
@@ -80,8 +82,9 @@ class CheckPanel(Panel):
         )
         self._channel = Menu("channel", "Channel", 0, [0], help="Or click the map.")
         size = f"{_CLOSE_CHANNELS} channels and {_CLOSE_SECONDS} s"
+        self._upload = RecordingUpload("upload", "Check your own file", self._uploaded)
         return [
-            RecordingUpload("upload", "Check your own file", self._uploaded),
+            self._upload,
             self._recording,
             Menu("mains", "Mains", None, _MAINS, help="It is found from the hum, if there is any."),
             self._channel,
@@ -137,7 +140,7 @@ class CheckPanel(Panel):
     def _adjust(self, values: Values, changed: Names) -> None:
         if changed & {"recording", "mains", "clean_up"} or self._left_the_replay(values):
             self._stop()
-        own = self._own if values["recording"] == "own" else None
+        own = self._own.get(values["recording"])
         rec = own.rec if own else sample(values["recording"])
         if (rec, values["mains"]) != self._loaded:
             ready = own if values["mains"] is None else None
@@ -180,7 +183,8 @@ class CheckPanel(Panel):
         if self._map_shown != (state := (verdicts, rows, seconds, until_s)):
             earlier = before.map if before else None
             self._plots.show_map(verdicts, rows, seconds, earlier)
-            self._headline.html = words.headline(verdicts, earlier, self._status())
+            headline = words.headline(verdicts, earlier, self._status())
+            self._headline.html = headline + self._other_rates()
             small = self._plots.too_small_for_letters
             self._key.html = words.key(verdicts, framed=before is not None, too_small=small)
             self._caption.html = words.small_print(self._checked, live=replay is not None)
@@ -216,15 +220,33 @@ class CheckPanel(Panel):
         how = "Mains, as given" if self.controls["mains"].value else "Mains, from the hum"
         return how, f"{mains} Hz" if mains else "None found"
 
+    def _other_rates(self) -> str:
+        """Say how the rest of the visitor's file fared, since a map shows one rate."""
+        shown = self._recording.value
+        return "".join(
+            caption(
+                f"This file also has EMG at {other.rec.fs:g} Hz, "
+                f"{'with no faults' if other.report.passed else 'with faults'}: "
+                "choose it under Recording."
+            )
+            for key, other in self._own.items()
+            if shown in self._own and key != shown
+        )
+
     def _write_link(self) -> None:
         super()._write_link()
-        if self._recording.value == "own":  # a link cannot bring the file back
+        if self._recording.value in self._own:  # a link cannot bring the file back
             self._header.link = {}
 
     def _uploaded(self, rec: Recording) -> None:
-        self._own = Checked.of(rec, None)
+        own, labels = {"own": Checked.of(rec, None)}, {"Your file": "own"}
+        for other in self._upload.other_emg():
+            with suppress(InputError):  # too slow or short to check: the file's notes name it
+                own[key := f"own {other.fs:g}"] = Checked.of(other, None)
+                labels[f"Your file, EMG at {other.fs:g} Hz"] = key
+        self._own = own
         self._stop()
-        self._recording.set_options(SAMPLES | {"Your file": "own"})
+        self._recording.set_options(SAMPLES | labels)
         self._move(recording="own", mains=None, clean_up=False, close_up=False)
 
     def _go_to(self, cell: int) -> None:
@@ -290,14 +312,15 @@ class CheckPanel(Panel):
     def _cleaned_file(self) -> tuple[str, bytes]:
         from emglab.io import write
 
-        if self._recording.value != "own":  # not every sample's licence allows a copy
+        if self._recording.value not in self._own:  # not every sample's licence allows a copy
             raise InputError("Only your own file can be downloaded as a cleaned signal.")
-        cleaned = self._checked.cleaned.rec
+        rec = self._checked.cleaned.rec
+        cleaned = Recording(rec.data, rec.fs, rec.channels, rec.unit)  # a CSV holds only these
         return written(f"{self._stem()}-cleaned.csv", lambda path: write(cleaned, path))
 
     def _stem(self) -> str:
         name = self._recording.value
-        stem = PurePath(self._checked.rec.source).stem if name == "own" else name
+        stem = PurePath(self._checked.rec.source).stem if name in self._own else name
         return re.sub(r"[^\w-]+", "_", stem)[:60].strip("_") or "recording"
 
 

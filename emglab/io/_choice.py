@@ -1,0 +1,93 @@
+"""Which of a file's signals are its EMG: by their names first, and then by their samples."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from emglab._core.units import VOLTS_PER
+from emglab.errors import InputError
+from emglab.io._looks import FLAT, RAMP, RAW, SLOW, look_of
+from emglab.io._names import is_muscle
+from emglab.io._signal import EMG, ENVELOPE, MARKER, UNKNOWN, Signal, changed, stored
+from emglab.recording._internal import listed
+
+SLOWEST_EMG_HZ = 40  # an unnamed signal slower than this is not even an envelope
+
+
+def with_kinds_checked(signals: Sequence[Signal]) -> list[Signal]:
+    """Give another kind to what might have passed for EMG, but does not look like it.
+
+    A channel that the file calls EMG may be drifting or dead, which is for `check` to say. A slow
+    curve with no raw signal beside it may be a sensor's envelope.
+    """
+    looks = {s: look_of(s) for s in signals if s.kind in (EMG, UNKNOWN)}
+    beside_raw = RAW in looks.values()
+
+    def checked(signal: Signal) -> Signal:
+        look = looks.get(signal)
+        if look == MARKER and is_named_emg(signal):
+            # In volts, two levels are an amplifier swinging between its limits.
+            is_other = beside_raw and signal.unit not in VOLTS_PER
+        elif look == SLOW:
+            is_other = beside_raw and not is_named_emg(signal)
+        else:
+            is_other = look == MARKER or (look == RAMP and (beside_raw or signal.kind != EMG))
+        return changed(signal, kind=look) if is_other else signal
+
+    return [checked(signal) for signal in signals]
+
+
+def emg_groups(measured: Sequence[Signal], source: str) -> list[list[Signal]]:
+    """Return the EMG in groups that can each be one recording, the main one first."""
+    found = _candidates(measured)
+    if not found:
+        holds = listed(f"{s.name}: {kind_in_words(s)}" for s in measured)
+        raise InputError(
+            f"{source} seems to hold no EMG, only {holds}: name the channels to read them all "
+            "the same.",
+            "channels",
+        )
+    groups = Counter(map(group_of, found))
+    alike = len(groups) == len({len(stored(s)) for s in found}) == 1
+    if not alike and not any(map(is_named_emg, found)):
+        raise InputError(
+            f"{source} does not say which of {listed(s.name for s in found)} is EMG, and they "
+            "differ in rate, length or unit: name the channels to read.",
+            "channels",
+        )
+    # Volts before counts of the same signal, then the rate that most of the channels have.
+    order = sorted(groups, key=lambda group: (group[1] != "V", -groups[group]))
+    return [[signal for signal in found if group_of(signal) == group] for group in order]
+
+
+def is_named_emg(signal: Signal) -> bool:
+    return signal.kind == EMG or (signal.kind == UNKNOWN and is_muscle(signal.name))
+
+
+def group_of(signal: Signal) -> tuple[str, str]:
+    """Return the signal's clock and its kind of unit. Signals that share both can be stacked."""
+    clock = f"{signal.fs:.5g} Hz" if signal.fs else f"{len(stored(signal))} samples"
+    return clock, "V" if signal.unit in VOLTS_PER else signal.unit
+
+
+def kind_in_words(signal: Signal) -> str:
+    if signal.kind not in (EMG, UNKNOWN):
+        return signal.kind
+    rate = f" at {signal.fs:g} Hz" if signal.fs else f" of {len(stored(signal)):,} samples"
+    unit = f" in {signal.unit}" if signal.unit else ""
+    return f"{'EMG' if is_named_emg(signal) else 'unidentified signal'}{rate}{unit}"
+
+
+def _candidates(measured: Sequence[Signal]) -> list[Signal]:
+    if any(signal.kind == EMG for signal in measured):
+        return [signal for signal in measured if is_named_emg(signal)]
+    unknown = [s for s in measured if s.kind == UNKNOWN]
+    fast = [s for s in unknown if s.fs is None or s.fs >= SLOWEST_EMG_HZ]
+    found = [s for s in fast if s.unit in VOLTS_PER] or fast
+    if envelopes := [s for s in measured if s.kind == ENVELOPE]:
+        return [s for s in found if _seems_raw(s)] or envelopes
+    # What is too slow may have a wrong time column, which is then asked about.
+    return found or [s for s in unknown if look_of(s) not in (FLAT, SLOW)]
+
+
+def _seems_raw(signal: Signal) -> bool:
+    return signal.unit in VOLTS_PER or is_muscle(signal.name) or "raw" in signal.name.lower()
