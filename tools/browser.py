@@ -240,6 +240,7 @@ class Visit:
         self.page.wait_for_function(
             r"""() => document.querySelector("[data-mime-type*='stderr'] .ansi-red-fg")
               || [...document.querySelectorAll(".jp-CodeCell .jp-InputPrompt")]
+                 .filter((prompt) => !prompt.closest(".jp-Placeholder"))  // a folded cell has none
                  .every((prompt) => /\d/.test(prompt.textContent))"""
         )
         self.page.wait_for_timeout(1000)

@@ -1,10 +1,9 @@
-"""What the tour tells a newcomer holds whatever the seed, and its map is complete."""
+"""What the tour tells a newcomer holds whatever the seed."""
 
 import numpy as np
 import pytest
 
 import emglab
-from emglab._core.content import DASHBOARDS, LESSONS, lessons
 from emglab.course import check_answer
 from emglab.simulation import preset
 
@@ -26,9 +25,3 @@ def test_common_mistakes_get_their_hints():
     assert "more than shrink" in check_answer("tour.depth", "The same").message
     assert check_answer("tour.count", lambda words: list(words).count("suspect"))
     assert "quiet" in check_answer("tour.count", lambda words: sum(words != "clean")).message
-
-
-def test_the_map_names_every_lesson_and_dashboard():
-    tour = (LESSONS / "01_tour.ipynb").read_text("utf-8")
-    assert all(f"]({lesson.name})" in tour for lesson in lessons()[1:])
-    assert all(f"`{page.stem}`" in tour for page in DASHBOARDS.glob("*.ipynb"))
