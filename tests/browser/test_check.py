@@ -52,6 +52,12 @@ def test_from_the_sample_to_a_report_on_your_own_file(visit, tmp_path):
     for words in ("2 of 4 s", "3 of 4 s", "Start the replay"):
         page.page.get_by_text(words).wait_for()
 
+    long = write(emglab.simulate("shi", seconds=150, seed=0), tmp_path / "long.edf")
+    page.control("upload").locator("input[type=file]").set_input_files(long)
+    page.page.get_by_text("long.edf:").wait_for()
+    page.move("second", "End")
+    assert "from 149 to 150 s" in reason(page)
+
     page.page.goto(report.as_uri())
     assert "<b>$$left$$</b>" in page.text()
     assert page.page.locator("svg .suspect rect").count() == 2

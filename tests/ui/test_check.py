@@ -142,7 +142,7 @@ def test_an_upload_is_checked_cleaned_and_kept_out_of_the_link(panel, emg):
     assert "empty" in panel.error
     assert not panel._stage.stale
     panel.reset()
-    assert chosen(panel) == (2, 4)
+    assert (panel.values["recording"], chosen(panel)) == ("faults", (2, 0))
 
 
 @pytest.mark.parametrize(

@@ -117,3 +117,18 @@ def test_the_visitors_file_is_matched_by_channel_and_stretch():
     assert panel.error is None and panel._result.method.band_hz == (20, 80)
     upload(panel, x[:1000])
     assert "at least 2 s" in panel.error
+
+
+def test_a_search_meets_each_goal():
+    page = MatchingPanel().page()
+    for index in range(3):
+        page._card._handle_custom_msg({"index": index}, [])
+        page.set(solutions=20)
+        page._before_saving()  # the whole search, without its pauses
+        lit = []
+        for solution in range(page._result.found):
+            page.set(solution=solution)
+            lit.append(page._card.state["met"])
+            if len(set(lit)) == 2 or index != 1:
+                break
+        assert set(lit) == ({False, True} if index == 1 else {True})

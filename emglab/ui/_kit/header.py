@@ -12,7 +12,7 @@ from emglab.ui._kit.widget import WebWidget
 class Header(WebWidget):
     """Shows the title and the Reset button; on a `page`, also keeps the address up to date."""
 
-    _esm = web_file("listen.js", "add.js", "labels.js", "header.js")
+    _esm = web_file("listen.js", "add.js", "access.js", "header.js")
     title = traitlets.Unicode().tag(sync=True)
     purpose = traitlets.Unicode().tag(sync=True)
     lesson = traitlets.Unicode().tag(sync=True)

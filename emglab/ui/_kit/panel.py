@@ -79,6 +79,9 @@ class Panel:
         """
         raise NotImplementedError
 
+    def _before_saving(self) -> None:
+        """Do whatever a visitor would start with a button, which a saved page does not have."""
+
     def _arrange(self, rows: Rows, simple: Rows | None = None) -> None:
         """Show these rows of figures, or in a page's simple view the `simple` ones."""
         self._rows = {False: rows, True: rows if simple is None else simple}
@@ -280,6 +283,7 @@ class Panel:
     def _repr_mimebundle_(self, **options: Any) -> Any:
         if not is_static():
             return {**self._view._repr_mimebundle_(**options), "text/plain": repr(self)}
+        self._before_saving()
         shown = [c for group in self._side.groups.values() for c in group if c.linked]
         settings = "; ".join(
             f"{c.label}: {c.text()}" for c in shown if "emg-hidden" not in c.view._dom_classes

@@ -19,6 +19,7 @@ from emglab.ui._kit.panel import Names, Panel, Values
 from emglab.ui._kit.stage import Html
 from emglab.ui._kit.upload import RecordingUpload
 from emglab.ui.check import _text as words
+from emglab.ui.check._challenges import CHALLENGES
 from emglab.ui.check._plots import MapPlots, SecondPlots
 from emglab.ui.check._results import Checked, Replay
 from emglab.ui.check._samples import SAMPLES, sample
@@ -45,9 +46,14 @@ class CheckPanel(Panel):
     question = "Which seconds of my recording are bad, and why?"
     purpose = "Drop in a recording, see each second's verdict and reasons, and try a clean-up."
 
+    _lesson = "13_your_recording"
+    _main = ("second", "upload")
+    _challenges = CHALLENGES
+
     def __init__(self, rec: Recording | None = None, **settings: Any) -> None:
         self._own = {} if rec is None else {"own": Checked.of(rec, None)}  # one for each rate
         super().__init__(**settings)
+        self._given |= rec is not None
 
     def _build(self) -> dict[str, Sequence[Control]]:
         self._headline, self._key, self._reason, self._caption = Html(), Html(), Html(), Html()
@@ -63,7 +69,15 @@ class CheckPanel(Panel):
                 [self._reason],
                 [(self._second.trace, 4), (self._second.spectrum, 3)],
                 [self._caption],
-            ]
+            ],
+            simple=[
+                [self._headline],
+                [self._key],
+                [self._plots.map],
+                [self._reason],
+                [(self._second.trace, 4), (self._second.spectrum, 3)],
+                [self._caption],
+            ],
         )
         self._replay: Replay | None = None
         self._loaded: tuple[Recording | None, int | None] = (None, None)
@@ -248,6 +262,8 @@ class CheckPanel(Panel):
         self._stop()
         self._recording.set_options(SAMPLES | labels)
         self._move(recording="own", mains=None, clean_up=False, close_up=False)
+        if self._simple:  # whoever brings a file wants its channels and downloads
+            self._switch(False)
 
     def _go_to(self, cell: int) -> None:
         channel, second = divmod(int(cell), self._checked.map.seconds)

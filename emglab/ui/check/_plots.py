@@ -117,7 +117,7 @@ class MapPlots:
         self.map.min_border_left = self.channel.min_border_left = margin
         step = seconds_per_column(rows, seconds)
         each = "Each second" if step == 1 else f"The worst of every {step} seconds"
-        self.map.title.text = f"{each} of each channel: click one to see its channel below"
+        self.map.title.text = f"{each} of each channel: click one to look closer"
 
     def _boxes(self, blocks: dict[str, Any], chosen: Any, height: float) -> dict[str, Any]:
         row, start_s, stop_s = (blocks[name][chosen] for name in ("row", "start_s", "stop_s"))

@@ -12,6 +12,7 @@ from emglab.ui._kit.controls import Control, Menu, Number, Slider
 from emglab.ui._kit.html import caption, stats
 from emglab.ui._kit.panel import Names, Panel, Values
 from emglab.ui._kit.stage import Html
+from emglab.ui.electrode_site._challenges import CHALLENGES
 from emglab.ui.electrode_site._plots import INDEX_NAMES, SITE_NAMES, MusclePlots, PairPlots
 
 _SIMULATION = ("depth_mm", "snr_db", "seed")
@@ -34,6 +35,10 @@ class ElectrodeSitePanel(Panel):
     question = "Where on the muscle should the electrodes go?"
     purpose = "Slide a pair of electrodes across the innervation zone and on to a tendon."
 
+    _lesson = "12_electrode_sites"
+    _main = ("position_mm",)
+    _challenges = CHALLENGES
+
     def _build(self) -> dict[str, Sequence[Control]]:
         self._figures, self._caption = Html(), Html()
         self._muscle, self._pair = MusclePlots(), PairPlots()
@@ -45,7 +50,12 @@ class ElectrodeSitePanel(Panel):
                 [(self._muscle.traces, 3), (self._muscle.profile, 2)],
                 [self._pair.correlation, self._pair.spectrum],
                 [self._caption],
-            ]
+            ],
+            simple=[
+                [self._figures],
+                [(self._muscle.traces, 3), (self._muscle.profile, 2)],
+                [self._caption],
+            ],
         )
         muscles = {"Simulated": "simulated", "Real": "real"}
         self._spacing = Menu(
@@ -120,12 +130,12 @@ class ElectrodeSitePanel(Panel):
         if renewed or "index" in changed:
             self._muscle.show_index(self._slide, index)
             self._caption.html = _describe(self._strip, self._found, self._slide, index)
-        place = _nearest(self._slide.positions_mm, values["position_mm"])
+        self._place = place = _nearest(self._slide.positions_mm, values["position_mm"])
         self._move(position_mm=int(self._slide.positions_mm[place]))
         self._muscle.show_pair(self._slide, place, index, spacing_mm)
-        if renewed or "position_mm" in changed:
+        if renewed or changed & {"position_mm", "simple"}:
             self._pair.show_pair(self._slide, place)
-            self._figures.html = _headline(self._slide, place)
+            self._figures.html = _headline(self._slide, place, brief=self._simple)
 
     def _tapped(self, event: Tap) -> None:
         places_mm = self._slide.positions_mm
@@ -158,7 +168,7 @@ def _simulated(depth_mm: int, snr_db: int, seed: int) -> tuple[Strip, ArrayMap]:
     return strip, strip.map(_SPACINGS_MM["simulated"][0])
 
 
-def _headline(slide: Slide, place: int) -> str:
+def _headline(slide: Slide, place: int, *, brief: bool) -> str:
     def number(value: float, form: str) -> str:
         return format(value, form).replace("-", "−") if np.isfinite(value) else "none"
 
@@ -170,7 +180,8 @@ def _headline(slide: Slide, place: int) -> str:
         for name, label in INDEX_NAMES.items()
     }
     velocity = number(slide.velocities_m_s[place], "+.1f")
-    return stats(indices | {stretch: velocity, "The array says": SITE_NAMES[slide.labels[place]]})
+    measures = dict(list(indices.items())[:1]) if brief else indices | {stretch: velocity}
+    return stats(measures | {"The array says": SITE_NAMES[slide.labels[place]]})
 
 
 def _describe(strip: Strip, found: ArrayMap, slide: Slide, index: str) -> str:

@@ -20,7 +20,7 @@ from emglab.ui._kit.html import caption, stats
 from emglab.ui._kit.panel import Names, Panel, Values
 from emglab.ui._kit.stage import Html
 from emglab.ui._kit.upload import RecordingUpload
-from emglab.ui._kit.web import is_static
+from emglab.ui.matching._challenges import CHALLENGES
 from emglab.ui.matching._controls import (
     PRESETS,
     error_controls,
@@ -54,6 +54,10 @@ class MatchingPanel(Panel):
     question = "Which simulated muscle would give this recording?"
     purpose = "Let a genetic search tune the simulator until its spectrum is the recording's."
 
+    _lesson = "10_matching"
+    _main = ("search", "stop", "solution")
+    _challenges = CHALLENGES
+
     def _build(self) -> dict[str, Sequence[Control]]:
         self._figures, self._caption = Html(), Html()
         self._spectrum, self._convergence, self._genes = (
@@ -69,7 +73,13 @@ class MatchingPanel(Panel):
             plot.on_event(Tap, self.guard(functools.partial(self._tapped, plot), redraw=True))
         top = [(self._spectrum.plot, 2), self._convergence.plot]
         self._arrange(
-            [[self._figures], [self._signal.plot], top, self._genes.plots, [self._caption]]
+            [[self._figures], [self._signal.plot], top, self._genes.plots, [self._caption]],
+            simple=[
+                [self._figures],
+                [self._spectrum.plot],
+                [self._genes.plots[0]],
+                [self._caption],
+            ],
         )
         self._recording = Menu(
             "recording",
@@ -120,7 +130,7 @@ class MatchingPanel(Panel):
             self.controls[name].show(self.values["optimiser"] == "genetic")
 
     def _draw(self, values: Values, changed: Names) -> None:
-        if changed - {"solution"} or self._renewed:
+        if changed - {"solution", "simple"} or self._renewed:
             self._renewed = False
             self._prepare(values)
         self._show()
@@ -133,10 +143,14 @@ class MatchingPanel(Panel):
         self._signal.show(channel, start_s, stretch.seconds)
         method = method_of(values, stretch.fs)
         self._search = functools.partial(match, stretch, method, seed=values["seed"])
-        if is_static():  # an exported page has no button to press
-            self._result, self._state = self._search(), "finished"
-        else:
-            self._result = self._search(spectrum="expected", generations=1, confirmations=0)
+        self._result = self._search(spectrum="expected", generations=1, confirmations=0)
+
+    def _before_saving(self) -> None:
+        """Run the search to its end, since a saved page has no button to press."""
+        if self._state in ("ready", "searching"):
+            self._halt("finished")
+            self._result = self._search()
+            self.set()
 
     def _end(self) -> None:
         if self._state == "searching":

@@ -14,6 +14,7 @@ from emglab.studies.detection import LEVELS
 from emglab.studies.detection._internal import Bench
 from emglab.ui._kit.controls import Control, Menu, Slider, Ticks
 from emglab.ui._kit.panel import Names, Panel, Values
+from emglab.ui.panda._challenges import CHALLENGES
 from emglab.ui.panda._curves import CurvesView
 from emglab.ui.panda._segments import SegmentsView
 from emglab.ui.panda._setup import Setup
@@ -40,6 +41,10 @@ class PandaPanel(Panel):
     title = "PANDA"
     question = "Can a detector that has seen only clean EMG find the contaminated seconds?"
     purpose = "Fit a detector on other people's clean EMG, then spoil one person's and test it."
+
+    _lesson = "08_panda"
+    _main = ("snr_db",)
+    _challenges = CHALLENGES
 
     def _build(self) -> dict[str, Sequence[Control]]:
         first = datasets.cohort()
@@ -80,7 +85,7 @@ class PandaPanel(Panel):
         bench = self._bench_of(values["cohort"])
         if values["view"] == "subject":
             self._segments.draw(bench, values)
-            self._arrange(self._segments.rows(narrow=self._only))
+            self._arrange(self._segments.rows(narrow=self._only), self._segments.simple_rows())
         else:
             self._curves().draw(bench, values)
             self._arrange(self._curves().rows)

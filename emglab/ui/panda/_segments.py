@@ -247,6 +247,11 @@ class SegmentsView:
             return [*top, [self._signal, self._spectrum], [self._matrix], [self._caption]]
         return [*top, [(self._signal, 3), (self._spectrum, 3), (self._matrix, 4)], [self._caption]]
 
+    def simple_rows(self) -> Rows:
+        """Return the scores and the ringed segment alone."""
+        segment = [] if self._withheld else [[self._signal, self._spectrum]]
+        return [[self._stats], [self.scores.plot], *segment, [self._caption]]
+
     def draw(self, bench: Bench, values: Values) -> None:
         setup, subject, condition = Setup.of(values), values["subject"], condition_of(values)
         detector, baseline, baseline_scores = self._fit(bench, setup, subject)
@@ -272,6 +277,8 @@ class SegmentsView:
             self._draw_segment(bench, segment, tests[0][0][row])
             self._signal.title.text = f"Segment {row + 1}, {values['version']}"
 
+        self.false_alarm_percent = 100 * np.mean(clean > detector.boundary_)
+        self.found_percent = 100 * np.mean(spoilt > detector.boundary_)
         score = scores[strip][row]
         verdict = "suspect" if score > detector.boundary_ else "passes"
         self._stats.html = stats(

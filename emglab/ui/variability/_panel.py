@@ -13,6 +13,7 @@ from emglab.ui._kit.controls import Control, Menu, Slider
 from emglab.ui._kit.html import caption, paragraph, stats, table
 from emglab.ui._kit.panel import Names, Panel, Values
 from emglab.ui._kit.stage import Html
+from emglab.ui.variability._challenges import CHALLENGES
 from emglab.ui.variability._plots import Family, LengthPlot
 
 
@@ -67,19 +68,16 @@ class VariabilityPanel(Panel):
     question = "Is a change in a feature real, or only chance?"
     purpose = "See how much a feature scatters by chance, and how far the muscle moves it."
 
+    _lesson = "11_variability"
+    _main = ("segment_s",)
+    _challenges = CHALLENGES
+
     def _build(self) -> dict[str, Sequence[Control]]:
         self._response = reference_response()
         self._figures, self._attribution = Html(), Html()
         self._families = {name: _family(name, factor) for name, factor in _FACTORS.items()}
         self._length = LengthPlot(LENGTHS_S, height=280)
-        self._arrange(
-            [
-                [self._figures],
-                [family.plot for family in self._families.values()],
-                [(self._length.plot, 2), (self._attribution, 3)],
-                [Html(caption(_CAPTION))],
-            ]
-        )
+        self._caption = Html(caption(_CAPTION))
         return {"": _controls()}
 
     def _draw(self, values: Values, changed: Names) -> None:
@@ -97,16 +95,28 @@ class VariabilityPanel(Panel):
 
         about, change = _FEATURES[feature], values["change_percent"]
         mean = about.scale * here["mean"].value
+        self._mean, self._detectable_percent = mean, smallest_detectable_change(cov)
         needed_s = length_needed(change, cov, segment_s=point["segment_s"])
         self._figures.html = stats(
             {
                 f"Mean {feature.upper()}": f"{_rounded(mean)} {about.unit}",
                 "CoV by chance": f"{cov:.1f} %",
-                "Smallest detectable change": f"{smallest_detectable_change(cov):.1f} %",
+                "Smallest detectable change": f"{self._detectable_percent:.1f} %",
                 f"Length to detect {change} %": f"{_rounded(needed_s, 2)} s",
             }
         )
         self._attribution.html = self._explain(values, here["mean"], cov)
+        # The simple view shows the one plot along which its slider moves.
+        along = self._families.get(self._offered()[0], self._length)
+        self._arrange(
+            [
+                [self._figures],
+                [family.plot for family in self._families.values()],
+                [(self._length.plot, 2), (self._attribution, 3)],
+                [self._caption],
+            ],
+            simple=[[self._figures], [along.plot], [self._caption]],
+        )
 
     def _draw_family(self, name: str, values: Values, here: Tangents, changed: Names) -> None:
         feature, of, point = values["feature"], values["statistic"], _point(values)

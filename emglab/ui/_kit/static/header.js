@@ -42,7 +42,7 @@ function render({ model, el }) {
     add(el, "a", { className: "emg-lesson", href: lessonAddress(lesson), target: "_blank", textContent });
   }
   add(el, "button", { textContent: "Reset", onclick: () => model.send({ kind: "reset" }) });
-  keepLabelled(el);
+  keepAccessible(el);
   if (!page) return;
 
   document.title = `${model.get("title")} · emglab`;

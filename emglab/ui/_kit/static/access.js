@@ -30,11 +30,25 @@ function label(panel) {
 }
 
 // A widget is drawn before it joins the page, so wait until `el` has a panel round it.
-function keepLabelled(el, tries = 600) {
+function keepAccessible(el, tries = 600) {
   const panel = el.closest(".emg-panel");
   const controls = panel?.querySelector(".emg-controls");
-  if (!controls) return tries && setTimeout(() => keepLabelled(el, tries - 1), 100);
+  if (!controls) return tries && setTimeout(() => keepAccessible(el, tries - 1), 100);
   const changes = { subtree: true, childList: true, attributeFilter: ["class", "aria-valuetext"] };
   new MutationObserver(() => label(panel)).observe(controls, changes);
   label(panel);
+  controls.addEventListener("keydown", goToEnd, true);
+}
+
+// A slider's own Home and End keys go to the ends that it had when it was made. Its range may have
+// changed since, so type the present end into its readout instead.
+function goToEnd(event) {
+  const slider = event.target.closest(".noUi-target");
+  const readout = slider?.closest(".widget-slider").querySelector(".widget-readout");
+  const end = { Home: "min", End: "max" }[event.key];
+  if (!end || !readout?.isContentEditable) return;
+  event.preventDefault();
+  event.stopPropagation();
+  readout.textContent = slider.noUiSlider.options.range[end];
+  readout.dispatchEvent(new KeyboardEvent("keydown", { keyCode: 13, bubbles: true, cancelable: true }));
 }
