@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from emglab import datasets
+    from emglab.analysis import analyse, analyze
     from emglab.errors import InputError
     from emglab.io import read, write
     from emglab.quality.panda import Panda
@@ -23,6 +24,8 @@ __all__ = [
     "Panda",
     "Recording",
     "Segments",
+    "analyse",
+    "analyze",
     "check",
     "datasets",
     "extract_features",
@@ -39,6 +42,8 @@ _HOME_OF = {
     "Panda": "quality.panda",
     "Recording": "recording",
     "Segments": "recording",
+    "analyse": "analysis",
+    "analyze": "analysis",
     "check": "quality.report",
     "extract_features": "signal.features",
     "match": "studies.matching",
@@ -47,7 +52,17 @@ _HOME_OF = {
     "simulate": "simulation",
     "write": "io",
 }
-_SUBPACKAGES = ("course", "datasets", "io", "quality", "signal", "simulation", "studies", "ui")
+_SUBPACKAGES = (
+    "analysis",
+    "course",
+    "datasets",
+    "io",
+    "quality",
+    "signal",
+    "simulation",
+    "studies",
+    "ui",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -14,6 +14,7 @@ _COMMANDS = {
     "lab": "copy the lessons to a working folder and open JupyterLab there",
     "dashboards": "serve the dashboards",
     "check": "find the bad seconds of recordings, and say why they are bad",
+    "analyse": "measure the contractions of recordings, and whether the muscle tired",
     "info": "show what emglab understands of a file",
     "data": "download the public recordings ahead of time",
     "run": "run a lesson with other parameters and write a report",
@@ -37,6 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     0
     """
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    arguments[:1] = ["analyse"] if arguments[:1] == ["analyze"] else arguments[:1]
     parser = argparse.ArgumentParser(prog="emglab", description="A laboratory for surface EMG.")
     parser.add_argument("--version", action="version", version=f"emglab {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")

@@ -1,10 +1,9 @@
 """`emglab check`: find the bad seconds of files, folders, or a recording still being made."""
 
 import argparse
-import io
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -13,23 +12,26 @@ from typing import TYPE_CHECKING, TypeVar
 
 from emglab._core.files import atomic_path
 from emglab._core.validate import check_number
-from emglab.cli._reading import add_reading_arguments, reading_settings, with_flag
+from emglab.cli._reading import (
+    add_reading_arguments,
+    is_report,
+    read_file,
+    reading_settings,
+    recording_files,
+    with_flag,
+)
 from emglab.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from emglab.io import Contents
     from emglab.quality._internal import Reports
     from emglab.quality.checker import Checker
     from emglab.quality.report import Report
-    from emglab.recording import Recording
 
 _Result = TypeVar("_Result")
 _STANDARD = "-"
 _OUTPUTS = ("csv", "json", "html")
-# What a folder is searched for. A file that is named on its own is tried whatever its ending.
-_ENDINGS = ".acq .bdf .c3d .csv .dat .edf .h5 .hdf5 .hea .log .mat .npy .npz .tsv .txt .wav .xlsx"
 # The reader's notes on units, and on signals that are not EMG.
 _HARMLESS_NOTES = (
     "The unit is not stated",
@@ -101,62 +103,12 @@ def _check_options(options: argparse.Namespace) -> None:
     kept = [Path(options.checker).expanduser().resolve()] if options.checker else []
     if len({*places, *kept}) < len(places + kept):
         raise InputError("--csv, --json, --html and --checker must each have a path of their own.")
-    inputs = {path.resolve() for path in _files(options.files) if not _is_report(path)}
+    inputs = {path.resolve() for path in recording_files(options.files) if not is_report(path)}
     for path, place in zip(targets, places, strict=True):
         if path != _STANDARD and place in inputs:
             raise InputError(f"Cannot write {path}: it is one of the recordings.")
         if path != _STANDARD and (place.is_dir() or not place.parent.is_dir()):
             raise InputError(f"Cannot write {path}: it is a folder, or its folder does not exist.")
-
-
-def _files(names: list[str]) -> Iterator[Path]:
-    for path in (Path(name).expanduser() for name in names):
-        if not path.is_dir():
-            yield path
-            continue
-        found = [
-            file
-            for file in sorted(path.rglob("*"))
-            if file.suffix.lower() in _ENDINGS.split()
-            and not any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)
-            and not (file.suffix in (".dat", ".mat") and file.with_suffix(".hea").exists())
-            and file.is_file()
-            and not _is_report(file)
-        ]
-        yield from found or [path]  # an empty folder gets an error of its own
-
-
-def _is_report(path: Path) -> bool:
-    """Tell the CSV that an earlier run left among the recordings."""
-    if path.suffix == ".csv" and path.is_file():
-        with suppress(OSError), path.open("rb") as file:
-            return b"channel,start_s,stop_s,verdict," in file.read(64)
-    return False
-
-
-def _scan(path: Path, options: argparse.Namespace) -> "Contents":
-    from emglab.io import scan
-
-    if path.is_dir():
-        raise InputError(f"{path} holds no file that ends in {', '.join(_ENDINGS.split())}.")
-    if str(path) != _STANDARD:
-        return scan(path, max_mb=options.max_mb)
-    limit_bytes, piped = check_number("max_mb", options.max_mb, above=0) * 1e6, io.BytesIO()
-    while block := sys.stdin.buffer.read(1 << 20):
-        if piped.write(block) and piped.tell() > limit_bytes:
-            raise InputError(f"Standard input is over {options.max_mb:g} MB.", "max_mb")
-    piped.name = "standard input"
-    return scan(piped, max_mb=options.max_mb)
-
-
-def _read(path: Path, options: argparse.Namespace) -> "list[Recording]":
-    """Return the file's EMG, a recording for each rate, or else the channels that were named."""
-    from emglab.io._internal import emg_at_other_rates
-
-    contents, settings = _scan(path, options), reading_settings(options)
-    del settings["max_mb"]
-    main = contents.to_recording(**settings)
-    return [main] if options.channels else [main, *emg_at_other_rates(contents, main)]
 
 
 def _check_one(
@@ -165,7 +117,7 @@ def _check_one(
     """Yield a report for each rate of EMG, by name, or the sentence that says why there is none."""
     from emglab.quality.report import check
 
-    recordings = _or_why_not(partial(_read, path, options))
+    recordings = _or_why_not(partial(read_file, path, options))
     if isinstance(recordings, str):
         yield name, recordings
         return
@@ -192,7 +144,7 @@ def _or_why_not(step: Callable[[], _Result]) -> _Result | str:
 def _check_all(options: argparse.Namespace, checker: "Checker | None") -> "Reports":
     from tqdm import tqdm
 
-    paths = list(dict.fromkeys(_files(options.files)))
+    paths = list(dict.fromkeys(recording_files(options.files)))
     reports: dict[str, Report | str] = {}
     passed = []  # for each file that was read
     for path in tqdm(paths, unit="file", leave=False, disable=len(paths) < 2 or None):
@@ -221,7 +173,9 @@ def _fit(options: argparse.Namespace) -> int:
     from emglab.quality.checker import Checker
 
     try:
-        checker = Checker.fit(_read(path, options)[0] for path in _files(options.files))
+        checker = Checker.fit(
+            read_file(path, options)[0] for path in recording_files(options.files)
+        )
     except InputError as error:
         raise with_flag(error) from None
     checker.save(options.fit)

@@ -1,10 +1,28 @@
-"""The flags of every command that reads a recording."""
+"""Finding and reading recordings, with the flags of every command that does so."""
 
 import argparse
+import io
 import re
-from typing import Any
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from emglab._core.validate import check_number
 from emglab.errors import InputError
+
+if TYPE_CHECKING:
+    from emglab.io import Contents
+    from emglab.recording import Recording
+
+# What a folder is searched for. A file that is named on its own is tried whatever its ending.
+_ENDINGS = ".acq .bdf .c3d .csv .dat .edf .h5 .hdf5 .hea .log .mat .npy .npz .tsv .txt .wav .xlsx"
+_REPORT_COLUMNS = (
+    b"channel,start_s,stop_s,verdict,",
+    b"channel,number,start_s,",
+    b"channel,measure,over,",
+)
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +64,58 @@ def with_flag(error: InputError) -> InputError:
         return error
     flag = "--" + error.setting.replace("_", "-")
     return InputError(f"{str(error).removesuffix('.')} ({flag}).", error.setting)
+
+
+def recording_files(names: list[str]) -> Iterator[Path]:
+    """Yield each named file, and the recordings in each named folder."""
+    for path in (Path(name).expanduser() for name in names):
+        if not path.is_dir():
+            yield path
+            continue
+        found = [
+            file
+            for file in sorted(path.rglob("*"))
+            if file.suffix.lower() in _ENDINGS.split()
+            and not any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)
+            and not (file.suffix in (".dat", ".mat") and file.with_suffix(".hea").exists())
+            and file.is_file()
+            and not is_report(file)
+        ]
+        yield from found or [path]  # an empty folder gets an error of its own
+
+
+def is_report(path: Path) -> bool:
+    """Tell the CSV that an earlier run left among the recordings."""
+    if path.suffix == ".csv" and path.is_file():
+        with suppress(OSError), path.open("rb") as file:
+            start = file.read(64)
+            return any(columns in start for columns in _REPORT_COLUMNS)
+    return False
+
+
+def _scan(path: Path, options: argparse.Namespace) -> "Contents":
+    from emglab.io import scan
+
+    if path.is_dir():
+        raise InputError(f"{path} holds no file that ends in {', '.join(_ENDINGS.split())}.")
+    if str(path) != "-":
+        return scan(path, max_mb=options.max_mb)
+    limit_bytes, piped = check_number("max_mb", options.max_mb, above=0) * 1e6, io.BytesIO()
+    while block := sys.stdin.buffer.read(1 << 20):
+        if piped.write(block) and piped.tell() > limit_bytes:
+            raise InputError(f"Standard input is over {options.max_mb:g} MB.", "max_mb")
+    piped.name = "standard input"
+    return scan(piped, max_mb=options.max_mb)
+
+
+def read_file(path: Path, options: argparse.Namespace) -> "list[Recording]":
+    """Return the file's EMG, a recording for each rate, or else the channels that were named."""
+    from emglab.io._internal import emg_at_other_rates
+
+    contents, settings = _scan(path, options), reading_settings(options)
+    del settings["max_mb"]
+    main = contents.to_recording(**settings)
+    return [main] if options.channels else [main, *emg_at_other_rates(contents, main)]
 
 
 def _split(text: str) -> list[str | int]:

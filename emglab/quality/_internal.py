@@ -17,6 +17,8 @@ from emglab.quality._render.map import (
     seconds_per_column,
     short_name,
 )
+from emglab.quality._render.page import _STYLE as PAGE_STYLE
+from emglab.quality._render.page import _table as html_table
 from emglab.quality._render.page import as_html
 from emglab.quality._render.table import DISCLAIMER, reasons
 
@@ -26,6 +28,7 @@ __all__ = [
     "DISCLAIMER",
     "HEIGHT_OF",
     "LETTER_PIXELS",
+    "PAGE_STYLE",
     "RANKED",
     "SUSPECT",
     "WAITING",
@@ -36,6 +39,7 @@ __all__ = [
     "as_json",
     "count_cards",
     "encoded",
+    "html_table",
     "letter_key",
     "letters",
     "reasons",

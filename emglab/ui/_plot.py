@@ -21,7 +21,7 @@ _MOST_CHANNELS, _MOST_AUX, _MOST_EVENT_NAMES = 16, 6, 8
 _CYCLES_PER_ROW = 3
 _EVENT_COLOURS = (COLOURS.accent, COLOURS.purple, COLOURS.sky, COLOURS.ink)
 # What draws the objects of other packages, which are imported only when one is met.
-_DRAWN_BY = {"Report": "emglab.ui.check._picture"}
+_DRAWN_BY = {"Report": "emglab.ui.check._picture", "Analysis": "emglab.ui.analysis._picture"}
 
 
 def plot(thing: Any, *, title: str = "") -> Any:

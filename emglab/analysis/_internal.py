@@ -1,0 +1,32 @@
+"""What other parts of emglab use from this one. None of it is public."""
+
+from emglab.analysis._analyse import measure
+from emglab.analysis._charts import (
+    MOST_CHANNELS,
+    Chart,
+    keys,
+    pair_charts,
+    result_charts,
+    signal_chart,
+)
+from emglab.analysis._page import failure, section, whole_page
+from emglab.analysis._tables import contractions_shown, tables
+from emglab.analysis._trial import Parts, Trial, prepare
+
+__all__ = [
+    "MOST_CHANNELS",
+    "Chart",
+    "Parts",
+    "Trial",
+    "contractions_shown",
+    "failure",
+    "keys",
+    "measure",
+    "pair_charts",
+    "prepare",
+    "result_charts",
+    "section",
+    "signal_chart",
+    "tables",
+    "whole_page",
+]
