@@ -1,6 +1,7 @@
 """The `emglab` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -37,6 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     - [![Binder]...
     0
     """
+    """Run a command and return its exit status: 2 for bad input, 130 when interrupted."""
+    _never_fail_to_print()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     arguments[:1] = ["analyse"] if arguments[:1] == ["analyze"] else arguments[:1]
     parser = argparse.ArgumentParser(prog="emglab", description="A laboratory for surface EMG.")
@@ -61,3 +64,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
+
+
+def _never_fail_to_print() -> None:
+    """Escape what the output's encoding lacks: on Windows, redirected output is often cp1252."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
