@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from http import HTTPStatus
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -15,6 +16,7 @@ from emglab._core.files import atomic_path
 from emglab.datasets._catalogue import DataUnavailableError, Entry, entries, hidden, switched_on
 
 _TIMEOUT_S = 5.0
+_PAUSES_S = (1.0, 4.0)  # before the second and third attempts, to outlast a hiccup of the network
 # After a failure the host is left alone for this long, or every new page would wait for it.
 _RETRY_AFTER_S = 600.0
 _PARALLEL_DOWNLOADS = 6
@@ -160,33 +162,52 @@ def _download_all(missing: Sequence[Entry], progress: bool) -> None:
         disable=not progress,
     )
     with bar, ThreadPoolExecutor(_PARALLEL_DOWNLOADS) as pool:
-        _download(first, bar.update)  # alone, so that a dead host costs one time-out
+        _download(first, bar.update)  # alone, so that a dead host is waited for only once
         # At the first failure, map cancels the files that have not been started.
         list(pool.map(lambda entry: _download(entry, bar.update), others))
     _failure_note(first).unlink(missing_ok=True)
 
 
 def _download(entry: Entry, count_bytes: Callable[[int], object]) -> None:
+    pauses_s = list(_PAUSES_S)
+    while True:
+        try:
+            return _download_once(entry, count_bytes)
+        except OSError as error:  # which the errors of requests are too
+            if not (pauses_s and _may_pass(error)):
+                with suppress(OSError):
+                    _failure_note(entry).touch()
+                raise DataUnavailableError(
+                    f"Could not download {entry.set}/{entry.file} from "
+                    f"{urlsplit(entry.url).hostname}: {_plain_reason(error)}."
+                ) from error
+        time.sleep(pauses_s.pop(0))
+
+
+def _download_once(entry: Entry, count_bytes: Callable[[int], object]) -> None:
     import pooch
     from tqdm.utils import CallbackIOWrapper
 
     download = pooch.HTTPDownloader(timeout=_TIMEOUT_S, chunk_size=1 << 16)
-    try:
-        with atomic_path(cached_path(entry)) as scratch:
-            with scratch.open("wb") as file:
+    with atomic_path(cached_path(entry)) as scratch:
+        with scratch.open("wb") as file:
+            try:
                 download(entry.url, CallbackIOWrapper(count_bytes, file, "write"), None)
-            if sha256_of(scratch) != entry.sha256:
-                raise DataUnavailableError(
-                    f"The download of {entry.set}/{entry.file} has the wrong SHA-256 hash, so it "
-                    "was thrown away."
-                )
-    except OSError as error:  # which the errors of requests are too
-        with suppress(OSError):
-            _failure_note(entry).touch()
-        raise DataUnavailableError(
-            f"Could not download {entry.set}/{entry.file} from {urlsplit(entry.url).hostname}: "
-            f"{_plain_reason(error)}."
-        ) from error
+            except OSError:
+                count_bytes(-file.tell())  # the next attempt starts from the beginning
+                raise
+        if sha256_of(scratch) != entry.sha256:
+            raise DataUnavailableError(
+                f"The download of {entry.set}/{entry.file} has the wrong SHA-256 hash, so it "
+                "was thrown away."
+            )
+
+
+def _may_pass(error: OSError) -> bool:
+    """Tell a stall, a broken connection or a busy host from a missing file or a full disk."""
+    if (response := getattr(error, "response", None)) is not None:
+        return response.status_code == HTTPStatus.TOO_MANY_REQUESTS or response.status_code >= 500
+    return error.errno is None and "NameResolutionError" not in str(error)  # or having no network
 
 
 def _plain_reason(error: OSError) -> str:

@@ -20,9 +20,9 @@ FILES = ["3_1_2.txt", "b.txt", "c.txt"]
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append(self.path)
-        fault = self.server.fault
-        if fault == "missing":
-            return self.send_error(404)
+        fault = self.server.hiccups.pop() if self.server.hiccups else self.server.fault
+        if fault in ("missing", "busy"):
+            return self.send_error(404 if fault == "missing" else 503)
         if fault != "silent":
             self.send_response(200)
             self.send_header("Content-Length", str(len(CONTENT)))
@@ -41,6 +41,8 @@ def host(no_data, monkeypatch):
     """Every set is replaced by three small files on a local server."""
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     server.fault, server.requests, server.released = None, [], threading.Event()
+    server.hiccups = []  # faults that happen once each
+    monkeypatch.setattr(_store, "_PAUSES_S", (0.01, 0.02))
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     digest, address = hashlib.sha256(CONTENT).hexdigest(), f"http://127.0.0.1:{server.server_port}"
     registry = {
@@ -93,14 +95,25 @@ def test_a_failed_download_says_why_and_leaves_no_file(host, no_data, monkeypatc
     with pytest.raises(DataUnavailableError, match=words):
         datasets.fetch("arm", progress=False)
     assert list((no_data / "arm").iterdir()) == []
-    assert len(host.requests) <= 1
+    assert len(host.requests) <= (1 if fault in ("wrong", "missing") else 3)
+
+
+@pytest.mark.parametrize("hiccups", [["stall"], ["cut", "busy"]])
+def test_a_hiccup_is_retried_after_a_pause(host, monkeypatch, hiccups):
+    host.hiccups, pauses_s = list(hiccups), []
+    monkeypatch.setattr(_store.time, "sleep", pauses_s.append)
+    if "stall" in hiccups:
+        monkeypatch.setattr(_store, "_TIMEOUT_S", 1.0)
+    (path,) = datasets.fetch("grid", progress=False)
+    assert path.read_bytes() == CONTENT
+    assert pauses_s[: len(hiccups)] == list(_store._PAUSES_S[: len(hiccups)])
 
 
 def test_a_failed_host_is_left_alone_until_asked_for(host):
     host.fault = "cut"
     assert datasets.cohort().name == "simulated"
     assert datasets.example("ecg").source.startswith("Simulated")
-    assert len(host.requests) == 1
+    assert len(host.requests) == 3  # the attempts at one file
     host.fault = None
     datasets.fetch("ecg", progress=False)
     assert datasets.load("arm").source.startswith("Real data")
