@@ -194,3 +194,15 @@ def test_the_plateau_of_the_grid_is_near_its_baseline():
 def test_bad_input_is_named(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_anova_equals_statsmodels_on_an_unbalanced_table():
+    from statsmodels.formula.api import ols
+    from statsmodels.stats.anova import anova_lm
+
+    table = PUBLISHED.query("feature == 'mf'").sample(frac=0.8, random_state=0)
+    ours = v.anova(table, ["protocol", "effort_percent", "subject"])
+    model = ols("cov_percent ~ protocol + C(effort_percent) + C(subject)", table).fit()
+    theirs = anova_lm(model, typ=2)
+    np.testing.assert_allclose(ours[["df", "f", "p"]], theirs[["df", "F", "PR(>F)"]][:3], rtol=1e-8)
+    assert set(ours.residual_df) == {model.df_resid}

@@ -96,8 +96,7 @@ def anova(table: pd.DataFrame, factors: Iterable[str] | None = None) -> pd.DataF
     True
     """
     import pandas as pd
-    from statsmodels.formula.api import ols
-    from statsmodels.stats.anova import anova_lm
+    from scipy.special import fdtrc
 
     names = ["protocol"] if factors is None else listed(factors)
     check_columns(table, "feature", "cov_percent", *names)
@@ -106,20 +105,35 @@ def anova(table: pd.DataFrame, factors: Iterable[str] | None = None) -> pd.DataF
     rows = []
     for feature, own in table.dropna(subset=["cov_percent", *names]).groupby("feature", sort=False):
         varied = [name for name in names if own[name].nunique() > 1]
-        # Plain names, so that no column's name is ever read as part of a formula.
-        terms = {f"x{at}": own[name].astype(str).to_numpy() for at, name in enumerate(varied)}
-        data = pd.DataFrame(terms | {"y": own["cov_percent"].to_numpy(float)})
-        model = ols(f"y ~ {' + '.join(terms) or 1}", data)
-        if not varied or model.df_resid < 1 or model.rank < model.exog.shape[1]:
+        covs = own["cov_percent"].to_numpy(float)
+        # A factor enters the model as a column of 0s and 1s for each of its levels but the first.
+        terms = [
+            pd.get_dummies(own[name].astype(str), drop_first=True).to_numpy(float)
+            for name in varied
+        ]
+        residual, rank = _fit(covs, terms)
+        residual_df = len(covs) - rank
+        if not varied or residual_df < 1 or rank < 1 + sum(term.shape[1] for term in terms):
             raise InputError(
                 f"factors must vary, each apart from the others, with rows to spare; {feature} "
                 f"has {len(own)} rows for {', '.join(names)}.",
                 "factors",
             )
-        tests = anova_lm(model.fit(), typ=2).loc[list(terms)]
-        for name, (df, f, p) in zip(varied, tests[["df", "F", "PR(>F)"]].to_numpy(), strict=True):
-            rows.append((feature, name, int(df), int(model.df_resid), f, p))
+        for at, name in enumerate(varied):
+            # Type II: how much worse is the fit without this factor, but with all the others?
+            without, _ = _fit(covs, terms[:at] + terms[at + 1 :])
+            df = terms[at].shape[1]
+            with np.errstate(divide="ignore", invalid="ignore"):  # a perfect fit
+                f = (max(without - residual, 0) / df) / (residual / residual_df)
+            rows.append((feature, name, df, residual_df, f, fdtrc(df, residual_df, f)))
     return pd.DataFrame(rows, columns=["feature", "factor", "df", "residual_df", "f", "p"])
+
+
+def _fit(values: np.ndarray, terms: list[np.ndarray]) -> tuple[np.float64, int]:
+    """Fit a mean and these columns. Return the residual sum of squares, and the model's rank."""
+    design = np.column_stack([np.ones(len(values)), *terms])
+    weights, _, rank, _ = np.linalg.lstsq(design, values)
+    return np.sum((values - design @ weights) ** 2), int(rank)
 
 
 def post_hoc(table: pd.DataFrame, record: Iterable[str] | None = None) -> pd.DataFrame:
