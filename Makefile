@@ -36,7 +36,7 @@ browser: .venv/installed-test
 	sh tools/install_browser.sh $(BIN)/python
 
 $(BIN)/python:
-	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'emglab needs Python 3.11 or later: try make PYTHON=python3.12' or 0)"
+	$(PYTHON) tools/python_version.py
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python

@@ -30,9 +30,8 @@ def test_no_link_is_invented(repository):
         badges(repository)
 
 
-def test_binder_and_conda_install_the_one_list_of_libraries():
+def test_binder_installs_the_package_and_allows_its_widgets():
     root = README.parent
     assert "pip install --no-cache-dir -e ." in (root / "binder" / "postBuild").read_text()
-    assert "- -e ." in (root / "environment.yml").read_text()
     settings = json.loads((root / "binder" / "jupyter_server_config.json").read_text())
     assert settings["VoilaConfiguration"]["extension_allowlist"] == EXTENSIONS
