@@ -38,7 +38,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     - [![Binder]...
     0
     """
-    """Run a command and return its exit status: 2 for bad input, 130 when interrupted."""
     _never_fail_to_print()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     arguments[:1] = ["analyse"] if arguments[:1] == ["analyze"] else arguments[:1]
