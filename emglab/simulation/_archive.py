@@ -15,7 +15,7 @@ from emglab.errors import InputError
 from emglab.simulation._electrodes import channel_names
 from emglab.simulation._firing import LEAD_IN_S, LEAD_OUT_S, Trains
 from emglab.simulation._muscle import FIBRE_FIELDS, UNIT_FIELDS, Muscle, read_only
-from emglab.simulation._settings import Settings
+from emglab.simulation._settings import Settings, slowest_m_s
 
 _FORMAT, _VERSION = "emglab-simulation", 1
 _PAIRS = ("centres_mm", "offsets_mm", "ends_mm")
@@ -104,7 +104,7 @@ def _muscle(arrays: dict[str, np.ndarray], settings: Settings) -> Muscle:
     left_mm, right_mm = muscle.ends_mm.T
     between = (left_mm < muscle.innervation_mm) & (muscle.innervation_mm < right_mm)
     _require(between.all(), "a fibre is innervated beyond its end")
-    slowest = settings.velocity_m_s - settings.velocity_spread_m_s - 1e-6
+    slowest = slowest_m_s(settings) - 1e-6
     _require(muscle.velocities_m_s.min() >= slowest, "a fibre is slower than its settings allow")
     _require(muscle.rates_hz.min() > 0, "a firing rate is not positive")
     return muscle

@@ -18,7 +18,13 @@ class Effort:
     """The drive to the muscle, from 0 (rest) to 1 (maximal), as straight lines between points.
 
     The first level holds before the first time and the last level after the last, unless
-    `repeat_s` makes the profile start again.
+    `repeat_s` makes the profile start again. Given as the setting `force`, the same profile is
+    a force to keep up, as a fraction of the fresh muscle's maximum.
+
+    Args:
+        times_s: The times of the points in seconds, in rising order.
+        levels: The level at each, from 0 to 1.
+        repeat_s: The period in seconds, if the profile repeats.
 
     >>> Effort.ramp(0, 0.8, seconds=4).at([0, 1, 10])
     array([0. , 0.2, 0.8])
@@ -44,19 +50,54 @@ class Effort:
 
     @classmethod
     def hold(cls, level: float) -> Effort:
-        """Return a steady effort."""
+        """Keep one level throughout.
+
+        Args:
+            level: From 0 (rest) to 1 (maximal).
+
+        Returns:
+            The steady profile.
+
+        >>> Effort.hold(0.4).at([0, 60])
+        array([0.4, 0.4])
+        """
         return cls(times_s=(0.0,), levels=(level,))
 
     @classmethod
     def ramp(cls, start: float = 0.0, stop: float = 1.0, *, seconds: float) -> Effort:
-        """Return an effort that goes from `start` to `stop` in `seconds` and stays there."""
+        """Go evenly from one level to another, and stay there.
+
+        Args:
+            start: The level at time 0, from 0 to 1.
+            stop: The last level.
+            seconds: How long the ramp takes.
+
+        Returns:
+            The profile.
+
+        >>> Effort.ramp(0, 1, seconds=10).at([5, 20])
+        array([0.5, 1. ])
+        """
         return cls(times_s=(0.0, check_number("seconds", seconds, above=0)), levels=(start, stop))
 
     @classmethod
     def bursts(
         cls, level: float = 0.5, *, on_s: float = 1.0, off_s: float = 1.0, rise_s: float = 0.05
     ) -> Effort:
-        """Return rests of `off_s`, each followed by a burst of `on_s` that includes its edges."""
+        """Rest and contract in turn, starting with a rest.
+
+        Args:
+            level: The height of each burst, from 0 to 1.
+            on_s: The length of a burst in seconds, with its rise and its fall.
+            off_s: The length of a rest in seconds.
+            rise_s: How long the rise takes, and the fall, in seconds.
+
+        Returns:
+            A profile that repeats for ever.
+
+        >>> Effort.bursts(0.6).at([0.5, 1.5, 2.5])
+        array([0. , 0.6, 0. ])
+        """
         period_s = check_number("off_s", off_s, above=0) + check_number("on_s", on_s, above=0)
         check_number("rise_s", rise_s, above=0, below=on_s / 2)
         times_s = (off_s, off_s + rise_s, period_s - rise_s, period_s)
@@ -68,6 +109,16 @@ class Effort:
 
         A fast trace is averaged down to about 50 points a second. Values up to 0.05 outside
         0 to 1 are taken for sensor noise and clipped.
+
+        Args:
+            levels: The samples, from 0 to 1.
+            fs: Their rate in Hz.
+
+        Returns:
+            A profile through those samples.
+
+        >>> Effort.from_trace([0, 0.2, 0.6], fs=1).at([1.5])
+        array([0.4])
         """
         trace = as_channel(levels, "levels")
         step = max(1, int(check_number("fs", fs, above=0) / _TRACE_KNOTS_PER_S))
@@ -84,7 +135,17 @@ class Effort:
         return cls(times_s=tuple(times_s), levels=tuple(means.clip(0, 1)))
 
     def at(self, times_s: ArrayLike) -> FloatArray:
-        """Return the effort at these times."""
+        """Read the profile.
+
+        Args:
+            times_s: Any times in seconds.
+
+        Returns:
+            The level at each, from 0 to 1.
+
+        >>> Effort(times_s=(0, 2, 4), levels=(0, 1, 0)).at([1, 2])
+        array([0.5, 1. ])
+        """
         when = as_floats(times_s, "times_s")
         if self.repeat_s is not None:
             when = np.maximum(when, 0) % self.repeat_s

@@ -13,7 +13,15 @@ _MOST_NODES = 16
 
 
 def strip(first_mm: float, last_mm: float, spacing_mm: float) -> tuple[float, ...]:
-    """Return evenly spaced positions along the fibres, for the setting `electrodes_mm`.
+    """Space electrodes evenly along the fibres.
+
+    Args:
+        first_mm: The first one's position in mm from the innervation zone.
+        last_mm: The furthest that the last one may lie, in mm.
+        spacing_mm: The distance from each to the next in mm.
+
+    Returns:
+        The positions in mm, for the setting `electrodes_mm`.
 
     >>> strip(-10, 20, 10)
     (-10.0, 0.0, 10.0, 20.0)
@@ -62,7 +70,11 @@ def contact_points(settings: Settings, fibres_mm: FloatArray) -> tuple[FloatArra
     radius_mm = settings.limb_radius_mm
     angle = np.radians(settings.perspectives_deg)[:, None, None] + round_mm / radius_mm
     along_mm = np.array(settings.electrodes_mm)[:, None] + along_mm
-    axes = np.broadcast_arrays(radius_mm * np.sin(angle), radius_mm * (1 - np.cos(angle)), along_mm)
+    if settings.fat_mm is None:
+        across_mm, depth_mm = radius_mm * np.sin(angle), radius_mm * (1 - np.cos(angle))
+    else:  # The skin is unrolled, and lies above the top of the muscle.
+        across_mm, depth_mm = radius_mm * angle, np.array(-settings.fat_mm - settings.skin_mm)
+    axes = np.broadcast_arrays(across_mm, depth_mm, along_mm)
     return np.stack(axes, axis=-1).reshape(-1, len(weights), 3), weights
 
 
@@ -76,7 +88,10 @@ def _face(settings: Settings, fibres_mm: FloatArray) -> tuple[FloatArray, FloatA
     # The potential on the skin has no detail finer than the shallowest fibre is deep, and along
     # the fibres anisotropy stretches it further.
     radius_mm = settings.limb_radius_mm
-    detail_mm = radius_mm - np.hypot(fibres_mm[:, 0], fibres_mm[:, 1] - radius_mm).max()
+    if settings.fat_mm is None:
+        detail_mm = radius_mm - np.hypot(fibres_mm[:, 0], fibres_mm[:, 1] - radius_mm).max()
+    else:
+        detail_mm = fibres_mm[:, 1].min() + settings.fat_mm + settings.skin_mm
     rows = _node_count(length_mm / math.sqrt(settings.anisotropy), detail_mm)
     across, across_weights = np.polynomial.legendre.leggauss(_node_count(width_mm, detail_mm))
     if disc:

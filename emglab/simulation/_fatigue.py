@@ -1,4 +1,7 @@
-"""Fatigue: the longer a unit has been firing, the more slowly its fibres conduct."""
+"""The setting `fatigue`: the longer a unit has been firing, the more slowly its fibres conduct.
+
+This is slowing alone. `_endurance.py` has the muscle that tires while it holds a force.
+"""
 
 from __future__ import annotations
 

@@ -2,12 +2,15 @@
 
 from emglab.simulation._electrodes import channel_positions_mm, contact_points
 from emglab.simulation._fatigue import VELOCITY_STEP
-from emglab.simulation._settings import MONTAGE_WEIGHTS, as_settings
+from emglab.simulation._presets import as_settings
+from emglab.simulation._settings import FLAT_DEGREES, MONTAGE_WEIGHTS, slowest_m_s
 
 __all__ = [
+    "FLAT_DEGREES",
     "MONTAGE_WEIGHTS",
     "VELOCITY_STEP",
     "as_settings",
     "channel_positions_mm",
     "contact_points",
+    "slowest_m_s",
 ]

@@ -21,8 +21,17 @@ _KAISER_BETA = 7.5
 _CUTOFF_OF_NYQUIST = 0.9
 
 
-def add_trains(emg: FloatArray, muaps: FloatArray, trains: Trains, settings: Settings) -> None:
-    """Add each unit's MUAP to `emg`, which is (channels, samples), at each of its firing times."""
+def add_trains(
+    emg: FloatArray,
+    muaps: FloatArray,
+    trains: Trains,
+    settings: Settings,
+    heights: Trains | None = None,
+) -> None:
+    """Add each unit's MUAP to `emg`, which is (channels, samples), at each of its firing times.
+
+    `heights` has a factor on the MUAP for each firing.
+    """
     factor = round(settings.muap_fs / settings.fs)
     phases, delay = _decimated(muaps, factor)
     first_firing = np.cumsum([0, *map(len, trains)])
@@ -30,9 +39,10 @@ def add_trains(emg: FloatArray, muaps: FloatArray, trains: Trains, settings: Set
     starts *= settings.muap_fs
     starts = np.rint(starts, out=starts).astype(np.int64)
     starts -= delay
+    factors = np.empty(0) if heights is None else np.concatenate(heights)
 
     def work(first_block: int, stop_block: int) -> None:
-        _add_blocks(emg, phases, starts, first_firing, first_block, stop_block)
+        _add_blocks(emg, phases, starts, factors, first_firing, first_block, stop_block)
 
     run_in_slices(work, math.ceil(emg.shape[1] / _BLOCK))
 
@@ -58,6 +68,7 @@ def _add_blocks(
     emg: np.ndarray,
     phases: np.ndarray,
     starts: np.ndarray,
+    heights: np.ndarray,
     first_firing: np.ndarray,
     first_block: int,
     stop_block: int,
@@ -79,5 +90,6 @@ def _add_blocks(
                     begin, end = max(at, low), min(at + length, high)
                     target = emg[channel, begin:end]
                     muap = phases[unit, channel, at * factor - starts[firing], begin - at :]
+                    height = heights[firing] if len(heights) else 1.0
                     for sample in range(end - begin):
-                        target[sample] += muap[sample]
+                        target[sample] += height * muap[sample]

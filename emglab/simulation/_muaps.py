@@ -3,28 +3,38 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
-import numba
 import numpy as np
 
 from emglab._core.threads import run_in_slices
 from emglab._core.validate import FloatArray, check_memory
 from emglab.simulation._electrodes import apply_montage, contact_points
 from emglab.simulation._muscle import Muscle, check_muscle
-from emglab.simulation._settings import MONTAGE_WEIGHTS, Settings, as_settings
+from emglab.simulation._presets import as_settings
+from emglab.simulation._settings import MONTAGE_WEIGHTS, Settings
+from emglab.simulation._tissue import FIBRES_PER_PARTIAL_SUM, layered, uniform
 
 # Plonsey's three Gaussians: height in mV, narrowness in 1/cm², centre in cm.
 _GAUSSIANS = ((51.0, 64.0, 0.54), (72.0, 28.41, 0.66), (18.0, 11.09, 0.86))
 _SOURCE_CM_S = 500.0
-# The scale uses this velocity whatever the fibre's own, since faster fibres are also thicker.
-_SCALE_M_S = 4.0
 # Loops over a multiple of this many samples leave no slow, unvectorised remainder.
 _LANES = 32
-_FIBRES_PER_PARTIAL_SUM = 32
 
 
 def source(settings: str | Settings) -> FloatArray:
-    """Return the slope of the membrane's action potential in V/s, sampled at `settings.muap_fs`."""
+    """Return the source of every fibre's signal: the slope of its membrane's action potential.
+
+    Args:
+        settings: A preset's name or a `Settings`. Only `source_ms` and `fs` matter.
+
+    Returns:
+        The slope in V/s, sampled at `settings.muap_fs`.
+
+    >>> slope = source("biceps")
+    >>> print(f"{slope.cumsum().max() / 5000 * 1e3:.0f} mV at the peak")
+    111 mV at the peak
+    """
     settings = as_settings(settings)
     samples = round(settings.source_ms * 1e-3 * settings.muap_fs) + 1
     z_cm = _SOURCE_CM_S * np.arange(samples) / settings.muap_fs
@@ -35,13 +45,6 @@ def source(settings: str | Settings) -> FloatArray:
     return slope_mv_cm * _SOURCE_CM_S * 1e-3
 
 
-def scale_s2(settings: Settings) -> float:
-    """Return the constant K of the model, in s²."""
-    conductivities = settings.intracellular_s_m / (8 * settings.extracellular_s_m)
-    crossing_s = settings.fibre_radius_um * 1e-6 / _SCALE_M_S
-    return settings.amplitude_scale * conductivities * crossing_s**2
-
-
 def travel_samples(muscle: Muscle, settings: Settings) -> int:
     """Return the samples that pass until the last action potential has reached its fibre's end."""
     left_mm, right_mm = muscle.ends_mm.T
@@ -50,14 +53,24 @@ def travel_samples(muscle: Muscle, settings: Settings) -> int:
 
 
 def compute_muaps(muscle: Muscle, settings: str | Settings) -> FloatArray:
-    """Return each unit's MUAP in volts: (units, channels, samples) at `settings.muap_fs`.
+    """Work out each motor unit's action potential (MUAP), as the electrodes see it.
 
-    The muscle gives the anatomy, and the settings give the tissue and the electrodes.
+    Args:
+        muscle: The anatomy, such as `Simulation().muscle`.
+        settings: A preset's name or a `Settings`, for the tissue and the electrodes.
+
+    Returns:
+        (units, channels, samples) in volts, sampled at `settings.muap_fs`.
+
+    >>> from emglab.simulation import Simulation
+    >>> compute_muaps(Simulation("biceps").muscle, "biceps").shape[:2]
+    (120, 1)
     """
     check_muscle(muscle)
     settings = as_settings(settings)
     per_ms_to_per_s = 1e3
-    kernel = source(settings) * scale_s2(settings) * per_ms_to_per_s
+    tissue = uniform if settings.fat_mm is None else layered
+    kernel = source(settings) * tissue.scale(settings) * per_ms_to_per_s
     # Single precision is several times faster. But a differential channel far from the muscle is
     # a tiny difference of large numbers, and there the work is done again in double.
     for precision in (np.float32, np.float64):
@@ -83,11 +96,15 @@ def _tissue_integrals(muscle: Muscle, settings: Settings, precision: type) -> Fl
     edges_ms = (np.maximum(np.arange(shape[2]) - 0.5, 0) * 1e3 / settings.muap_fs).astype(precision)
     first_fibre = np.concatenate([[0], np.cumsum(muscle.fibre_counts)])
     fibres = (positions_mm, muscle.innervation_mm, muscle.ends_mm, muscle.velocities_m_s)
+    integrate: Callable[..., None] = uniform.integrate
+    tissue: tuple[object, ...] = (settings.anisotropy,)
+    if settings.fat_mm is not None:
+        layers = layered.layers_of(settings)
+        integrate, tissue = layered.integrate, (*tissue, layered.image_weights(layers))
 
     def work(start: int, stop: int) -> None:
         own = first_fibre[start : stop + 1]
-        tissue = settings.anisotropy
-        _integrate(integrals[start:stop], own, *fibres, points_mm, weights, tissue, edges_ms)
+        integrate(integrals[start:stop], own, *fibres, points_mm, weights, edges_ms, *tissue)
 
     run_in_slices(work, shape[0])
     return integrals[:, :, :edges]
@@ -97,7 +114,7 @@ def _rounding_power(
     integrals: FloatArray, kernel: FloatArray, muscle: Muscle, settings: Settings
 ) -> float:
     """Estimate what single precision adds to the summed squares of one channel's MUAPs."""
-    partial_sums = np.ceil(muscle.fibre_counts / _FIBRES_PER_PARTIAL_SUM)
+    partial_sums = np.ceil(muscle.fibre_counts / FIBRES_PER_PARTIAL_SUM)
     squares = np.einsum("uet,uet->u", integrals, integrals) / integrals.shape[1]
     gain = np.sum(np.square(MONTAGE_WEIGHTS[settings.montage])) * np.sum(np.diff(kernel) ** 2)
     return float(np.finfo(np.float32).eps ** 2 * gain * np.sum(squares / partial_sums))
@@ -109,48 +126,3 @@ def convolve(signals: FloatArray, kernel: FloatArray) -> FloatArray:
     padded = 64 * math.ceil(length / 64)
     spectra = np.fft.rfft(signals, padded) * np.fft.rfft(kernel, padded)
     return np.ascontiguousarray(np.fft.irfft(spectra, padded)[..., :length])
-
-
-@numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def _integrate(
-    integrals: np.ndarray,
-    first_fibre: np.ndarray,
-    positions_mm: np.ndarray,
-    innervation_mm: np.ndarray,
-    ends_mm: np.ndarray,
-    velocities_m_s: np.ndarray,
-    points_mm: np.ndarray,
-    weights: np.ndarray,
-    anisotropy: float,
-    edges_ms: np.ndarray,
-) -> None:
-    """Add up ∫h dt = −v / √(κr² + z²) over each unit's fibres, at each edge between samples.
-
-    z is the distance along the fibre from the electrode to a wave, which stops at the fibre's
-    end. The arithmetic has the precision of `edges_ms`; short partial sums keep rounding small.
-    """
-    real = edges_ms.dtype.type
-    partial = np.zeros_like(edges_ms)
-    for unit in range(integrals.shape[0]):
-        last_fibre = first_fibre[unit + 1] - 1
-        for electrode in range(integrals.shape[1]):
-            for fibre in range(first_fibre[unit], last_fibre + 1):
-                velocity = real(velocities_m_s[fibre])  # m/s is also mm/ms
-                left = real(innervation_mm[fibre] - ends_mm[fibre, 0])
-                right = real(ends_mm[fibre, 1] - innervation_mm[fibre])
-                for point in range(len(weights)):
-                    across = points_mm[electrode, point, 0] - positions_mm[fibre, 0]
-                    down = points_mm[electrode, point, 1] - positions_mm[fibre, 1]
-                    along = real(points_mm[electrode, point, 2] - innervation_mm[fibre])
-                    radial = real(anisotropy * (across * across + down * down))
-                    strength = real(weights[point]) * velocity
-                    for edge in range(len(edges_ms)):
-                        travelled = velocity * edges_ms[edge]
-                        z_left = min(travelled, left) + along
-                        z_right = min(travelled, right) - along
-                        partial[edge] -= strength / np.sqrt(radial + z_left * z_left)
-                        partial[edge] -= strength / np.sqrt(radial + z_right * z_right)
-                if (last_fibre - fibre) % _FIBRES_PER_PARTIAL_SUM == 0:
-                    for edge in range(len(edges_ms)):
-                        integrals[unit, electrode, edge] += partial[edge]
-                        partial[edge] = 0

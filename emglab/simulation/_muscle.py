@@ -10,29 +10,39 @@ from numpy.typing import NDArray
 
 from emglab._core.validate import FloatArray
 from emglab.errors import InputError
+from emglab.simulation._presets import as_settings
 from emglab.simulation._random import Purpose, unit_streams
-from emglab.simulation._settings import Settings, as_settings
+from emglab.simulation._settings import Settings, mean_size_rank
 
 IntArray = NDArray[np.int64]
 
 UNIT_FIELDS = ("unit_ids", "fibre_counts", "size_rank", "rates_hz", "centres_mm")
 FIBRE_FIELDS = ("offsets_mm", "innervation_mm", "ends_mm", "velocities_m_s")
+# Under layers, no fibre's axis is nearer to the fat than this.
+UNDER_FAT_MM = 0.25
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Muscle:
     """One random muscle. Fibres are stored unit after unit, and the arrays are read-only.
 
-    Attributes:
+    `Simulation.muscle` makes one. Distances are in mm, and velocities in m/s.
+
+    Args:
         unit_ids: Each unit's number in the whole muscle, which a subset keeps.
         fibre_counts: The fibres in each unit.
         size_rank: Each unit's place among possible sizes, from 0 (smallest) to 1.
-        rates_hz: Each unit's mean firing rate; under an effort profile, its rate at full effort.
-        centres_mm: (units, 2): across the limb, and down from its top.
+        rates_hz: Each unit's mean firing rate in Hz; under an effort, its rate at full effort.
+        centres_mm: (units, 2): across the limb, and down from its top, or from the fat if any.
         offsets_mm: (fibres, 2): each fibre's distance from its unit's centre, likewise.
         innervation_mm: Where along each fibre its action potentials start.
         ends_mm: (fibres, 2): the left and the right end.
         velocities_m_s: Each fibre's conduction velocity.
+
+    >>> from emglab.simulation import Simulation
+    >>> counts = Simulation("biceps").muscle.fibre_counts
+    >>> int(counts.min()), int(counts.max())
+    (35, 3489)
     """
 
     unit_ids: IntArray
@@ -56,9 +66,24 @@ class Muscle:
         return np.repeat(np.arange(len(self.fibre_counts)), self.fibre_counts)
 
     def fibre_positions_mm(self, settings: str | Settings) -> FloatArray:
-        """Return (fibres, 2): across and depth, with stray fibres drawn in under the skin."""
+        """Find where each fibre lies. Stray ones are moved in, under the skin or the fat.
+
+        Args:
+            settings: A preset's name or a `Settings`, for the limb or the layers.
+
+        Returns:
+            (fibres, 2): across and depth in mm. Under layers, depth counts from the fat's bottom.
+
+        >>> from emglab.simulation import Simulation
+        >>> float(Simulation("biceps").muscle.fibre_positions_mm("biceps")[:, 1].min())
+        0.25
+        """
         settings = as_settings(settings)
         positions = np.repeat(self.centres_mm, self.fibre_counts, axis=0) + self.offsets_mm
+        if settings.fat_mm is not None:
+            # Mirroring the strays keeps them from piling up against the fat.
+            positions[:, 1] = np.maximum(np.abs(positions[:, 1]), UNDER_FAT_MM)
+            return positions
         axis = np.array([0.0, settings.limb_radius_mm])
         inner_mm = settings.limb_radius_mm - settings.skin_mm
         squared = positions[:, 0] ** 2 + (positions[:, 1] - axis[1]) ** 2
@@ -94,6 +119,9 @@ def grow_muscle(settings: Settings, seed: int, unit_ids: IntArray) -> Muscle:
     """
     unit_rng = np.random.default_rng([Purpose.UNITS, seed])
     radial, turn, size_rank, rate = unit_rng.random((settings.units, 4))[unit_ids].T
+    if settings.pool == "ordered":
+        size_rank = np.linspace(0, 1, settings.units)[unit_ids]
+        rate = 1 - lateness(size_rank)
     # A radius of √u fills an ellipse evenly; √(−2 ln u) makes both coordinates normal.
     radius = np.sqrt(radial if settings.placement == "uniform" else -2 * np.log1p(-radial))
     spreads_mm = _in_ellipse(radius, turn, settings.across_spread_mm, settings.depth_spread_mm)
@@ -107,6 +135,8 @@ def grow_muscle(settings: Settings, seed: int, unit_ids: IntArray) -> Muscle:
     radii_mm = settings.unit_across_radius_mm, settings.unit_depth_radius_mm
     left_mm = _within(left, settings.left_end_mm, settings.end_spread_mm)
     right_mm = _within(right, settings.right_end_mm, settings.end_spread_mm)
+    faster_m_s = settings.velocity_range_m_s * (size_rank - mean_size_rank(settings))
+    velocities_m_s = _within(velocity, settings.velocity_m_s, settings.velocity_spread_m_s)
     return Muscle(
         unit_ids=unit_ids,
         fibre_counts=fibre_counts,
@@ -116,8 +146,14 @@ def grow_muscle(settings: Settings, seed: int, unit_ids: IntArray) -> Muscle:
         offsets_mm=_in_ellipse(np.sqrt(radial), turn, *radii_mm),
         innervation_mm=_within(innervation, 0, settings.innervation_spread_mm),
         ends_mm=np.column_stack([left_mm, right_mm]),
-        velocities_m_s=_within(velocity, settings.velocity_m_s, settings.velocity_spread_m_s),
+        velocities_m_s=velocities_m_s + np.repeat(faster_m_s, fibre_counts),
     )
+
+
+def lateness(size_rank: FloatArray) -> FloatArray:
+    """Return how late each unit is recruited, from 0 to 1, in Potvin and Fuglevand's pool."""
+    last_over_first_threshold = 50.0
+    return (last_over_first_threshold**size_rank - 1) / (last_over_first_threshold - 1)
 
 
 def moved(muscle: Muscle, *, deeper_mm: float = 0.0, faster_m_s: float = 0.0) -> Muscle:

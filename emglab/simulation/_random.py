@@ -17,6 +17,8 @@ class Purpose(IntEnum):
     FIBRES = 1
     FIRING = 2
     SWAPPING = 3
+    COMMON_DRIVE = 4
+    NEIGHBOUR = 5
 
 
 def unit_streams(seed: int, purpose: Purpose, ids: Iterable[int]) -> Iterator[np.random.Generator]:

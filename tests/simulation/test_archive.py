@@ -23,6 +23,7 @@ SAMPLE = Path(__file__).parent / "samples" / "simulation_v1.npz"
         {"fs": 1259.259, "electrodes_mm": (10, 20, 30), "perspectives_deg": (0, 45)},
         {"effort": Effort.bursts(0.2, off_s=0.3), "swap": 0.2, "fatigue": 0.2, "fatigue_s": 1},
         {"effort": Effort.hold(0)},
+        {"force": Effort.hold(0.9), "fat_mm": 4, "pool": "ordered", "velocity_range_m_s": 1},
     ],
 )
 def test_a_loaded_simulation_regenerates_exactly(tmp_path, changes):

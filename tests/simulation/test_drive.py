@@ -20,8 +20,8 @@ def _mean_frequency(recording):
     return np.arange(len(power)) @ power / power.sum() / recording.seconds
 
 
-def test_the_presets_leave_recruitment_and_fatigue_off():
-    for settings in PRESETS.values():
+def test_the_published_presets_leave_recruitment_and_fatigue_off():
+    for settings in (PRESETS[name] for name in ("shi", "phillips", "raghu", "matching")):
         assert (settings.effort, settings.swap, settings.fatigue) == (None, 0, 0)
         assert (settings.size_ratio, settings.electrode_shape) == (1, "point")
 

@@ -75,17 +75,30 @@ def test_a_longer_simulation_begins_with_the_shorter_one():
 def _another(name, value):
     choices = {"placement": "normal", "montage": "monopolar", "electrode_shape": "disc"}
     choices |= {"effort": Effort.hold(0.5), "electrodes_mm": (20, 50), "perspectives_deg": (20,)}
+    choices |= {"force": Effort.hold(0.7), "neighbour": Effort.hold(0.6), "fat_mm": 5}
+    if name == "pool":
+        return "ordered" if value == "random" else "random"
     if name in choices:
         return choices[name]
     return value + 3 if isinstance(value, int) else value * 1.1 + 0.1
 
 
-@pytest.mark.parametrize("name", [field.name for field in dataclasses.fields(Settings)])
-def test_reusing_parts_gives_what_a_fresh_simulation_does(name):
-    sim = Simulation(SMALL, seconds=0.5, seed=2)
+NAMES = [field.name for field in dataclasses.fields(Settings)]
+TIRING = preset("biceps", units=8, fibres=30, force=Effort.hold(0.6), neighbour=Effort.hold(0.5))
+REFUSED_BY_TIRING = ("fatigue", "amplitude_scale", "intracellular_s_m", "extracellular_s_m")
+
+
+@pytest.mark.parametrize(
+    ("settings", "name"),
+    [(SMALL, name) for name in NAMES if name != "force"]
+    + [(TIRING, name) for name in NAMES if name not in REFUSED_BY_TIRING],
+    ids=lambda value: value if isinstance(value, str) else value.pool,
+)
+def test_reusing_parts_gives_what_a_fresh_simulation_does(settings, name):
+    sim = Simulation(settings, seconds=0.5, seed=2)
     assert sim.recording.data.any()
-    change = {name: _another(name, getattr(SMALL, name))}
-    fresh = simulate(SMALL.replace(**change), seconds=0.5, seed=2).data
+    change = {name: _another(name, getattr(settings, name))}
+    fresh = simulate(settings.replace(**change), seconds=0.5, seed=2).data
     reused = sim.replace(**change).recording.data
     np.testing.assert_allclose(reused, fresh, atol=1e-4 * np.abs(fresh).max())
 

@@ -36,7 +36,7 @@ def test_isotropic_tissue_gives_a_far_larger_and_faster_signal():
 @pytest.mark.parametrize(
     "settings",
     [
-        *(preset(name, units=3) for name in PRESETS),
+        *(preset(name, units=3) for name in PRESETS if name != "biceps"),
         preset(units=2, fibres=40, montage="monopolar", perspectives_deg=(-60, 0, 180)),
         preset(units=2, fibres=40, montage="double", electrodes_mm=strip(-20, 170, 38)),
         preset(units=2, fibres=10, electrode_shape="disc", fs=2048, source_ms=8, anisotropy=2),

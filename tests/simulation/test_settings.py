@@ -38,6 +38,12 @@ SAMPLES = Path(__file__).parent / "samples"
         ("effort", 0.4),
         ("swap", 0.2),
         ("fatigue", 30),
+        ("fat_mm", -1),
+        ("fat_mm", "thick"),
+        ("force", 0.5),
+        ("neighbour", 0.5),
+        ("pool", "sorted"),
+        ("interval_skew", -1),
     ],
 )
 def test_a_bad_setting_is_named(name, value):
@@ -108,6 +114,11 @@ def test_a_version_1_settings_file_still_loads():
     assert Settings.load(SAMPLES / "settings_v1.json") == expected
 
 
+def test_a_version_2_settings_file_still_loads():
+    expected = preset("shi", fat_mm=6, force=Effort.hold(0.4), neighbour=Effort.bursts(0.3))
+    assert Settings.load(SAMPLES / "settings_v2.json") == expected
+
+
 def _file(**changes):
     return json.dumps({"format": "emglab-settings", "version": 1, "settings": {}} | changes)
 
@@ -119,7 +130,7 @@ def _file(**changes):
         (b"\xff\xfe\x00", "not an emglab settings file"),
         ("[1, 2]", "not an emglab settings file"),
         (_file(format="other"), "not an emglab settings file"),
-        (_file(version=2), "newer than this emglab"),
+        (_file(version=3), "newer than this emglab"),
         (_file(settings={"units": -1}), "units must"),
         (_file(settings={"colour": 1}), "no setting 'colour'"),
         (_file(settings={"self": 1}), "no setting 'self'"),

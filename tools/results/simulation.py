@@ -89,7 +89,7 @@ def section() -> str:
         [
             f"Each preset in 1-s segments of 100 s: the mean ± SD over {MUSCLES} random muscles. "
             "The published CoVs are Shi's (2018), for one muscle.",
-            markdown_table(pd.DataFrame(map(preset_row, PRESETS))),
+            markdown_table(pd.DataFrame(map(preset_row, list(PRESETS)[:4]))),
             "Against physics, with seed 0. Velocity is measured 70 to 100 mm from the innervation "
             "zone. MF grows a little less than velocity, because the source keeps its duration.",
             markdown_table(physics()),

@@ -48,6 +48,14 @@ def expected_spectrum(settings: str | Settings, freqs_hz: ArrayLike) -> FloatArr
             'size_ratio: match such a muscle with spectrum="random".',
             "spectrum",
         )
+    usual = Settings()
+    for name in ("force", "neighbour", "pool", "velocity_range_m_s", "interval_skew"):
+        if getattr(settings, name) != getattr(usual, name):
+            raise InputError(
+                f"The expected spectrum leaves out the setting {name}: match such a muscle with "
+                'spectrum="random".',
+                "spectrum",
+            )
     freqs = as_channel(freqs_hz, "freqs_hz")
     mean_square_fibres = settings.fibres**2 * (1 + settings.fibres_spread**2 / 3)
     per_unit = _fibre_energy(settings, freqs) * mean_square_fibres
