@@ -30,7 +30,9 @@ from emglab.course._student import without_answers
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 METADATA = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
 OUR_TAGS = ("nbval-check-output", "needs-real-data")
-DASHBOARD_ORDER = "simulator instrumentation panda check matching variability electrode_site"
+DASHBOARD_ORDER = (
+    "simulator instrumentation panda check matching variability electrode_site analysis"
+)
 
 
 def without_bookkeeping(notebook: Any) -> Any:

@@ -10,6 +10,7 @@ import numpy as np
 from emglab._core.units import on_screen
 from emglab._core.validate import FloatArray
 from emglab.analysis._relations import pair_activity
+from emglab.analysis._trial import protocol_events
 
 if TYPE_CHECKING:
     from emglab.analysis._result import Analysis
@@ -36,6 +37,7 @@ class Chart:
     band: tuple[FloatArray, FloatArray, FloatArray] = (_NONE, _NONE, _NONE)  # x, low and high
     contractions: list[tuple[float, float, str]] = field(default_factory=list)
     left_out: list[tuple[float, float]] = field(default_factory=list)
+    captions: list[tuple[float, str]] = field(default_factory=list)  # words along the bottom
 
     def limits(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """Return ranges of x and y that hold everything."""
@@ -82,6 +84,8 @@ def signal_chart(analysis: Analysis, channel: str) -> Chart:
         band=(times_s, np.nan_to_num(low), np.nan_to_num(high)),
         contractions=[(c.start_s, c.stop_s, str(c.number)) for c in own.itertuples()],
         left_out=left_out,
+        captions=[((start_s + stop_s) / 2, "✕") for start_s, stop_s in left_out]
+        + [(e.start_s + e.duration_s / 2, e.name) for e in protocol_events(trial.emg, "maximum")],
     )
 
 

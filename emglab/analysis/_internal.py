@@ -12,6 +12,7 @@ from emglab.analysis._charts import (
 from emglab.analysis._page import failure, section, whole_page
 from emglab.analysis._tables import contractions_shown, tables
 from emglab.analysis._trial import Parts, Trial, prepare
+from emglab.analysis._words import figure
 
 __all__ = [
     "MOST_CHANNELS",
@@ -20,6 +21,7 @@ __all__ = [
     "Trial",
     "contractions_shown",
     "failure",
+    "figure",
     "keys",
     "measure",
     "pair_charts",

@@ -43,8 +43,9 @@ def as_svg(chart: Chart, *, half: bool = False) -> str:
     def stretch(start: float, stop: float, label: str, kind: str) -> str:
         left, size = across(start), across(stop) - across(start)
         box = f'x="{left:.1f}" y="{_TOP}" width="{size:.1f}" height="{floor - _TOP}"'
-        at_y = _TOP + 12 if kind == "on" else floor - 4
-        return f'<rect class="{kind}" {box}/>' + _text(left + size / 2, at_y, label) * int(size > 5)
+        return f'<rect class="{kind}" {box}/>' + _text(left + size / 2, _TOP + 12, label) * int(
+            size > 5
+        )
 
     parts = []
     for x in _ticks(*x_limits, 5 if half else 10):
@@ -57,8 +58,9 @@ def as_svg(chart: Chart, *, half: bool = False) -> str:
     dots = zip(across(chart.dots[0]), down(chart.dots[1]), strict=True)
     parts += [
         *(stretch(*contraction, "on") for contraction in chart.contractions),
-        *(stretch(start, stop, "✕", "bad") for start, stop in chart.left_out),
+        *(stretch(start, stop, "", "bad") for start, stop in chart.left_out),
         path((np.r_[at, at[::-1]], np.r_[low, high[::-1]]), "band"),
+        *(_text(across(x), floor - 4, words) for x, words in chart.captions),
         path(chart.dashed, "dashed"),
         path(chart.line, "line"),
         *(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2.5"/>' for x, y in dots),

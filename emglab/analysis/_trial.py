@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from emglab._core.validate import FloatArray, check_number
+from emglab._core.validate import FloatArray, check_memory, check_number
 from emglab.analysis._hum import without_hum
 from emglab.analysis._screening import Screened, screen
 from emglab.errors import InputError
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 # The names of the events that mark a protocol's parts.
 _PARTS = {"rest": ("rest",), "maximum": ("maximum", "mvc"), "task": ("task",)}
 REFERENCE_WINDOW_S = 0.5
+_COPIES = 6  # of the samples, at the busiest moment
 _SHORTEST_S = 1.0  # the check judges whole seconds
 _HIGHEST_SHARE_OF_RATE = 0.45  # a filter needs some room below half the sampling rate
 
@@ -53,16 +54,22 @@ class Parts:
     reference: Screened | None
     rest: Screened | None
 
-    @classmethod
-    def of(
-        cls, rec: Recording, reference: Recording | None, rest: Recording | None, mains: int | None
-    ) -> Parts:
+    @staticmethod
+    def check(rec: Recording) -> None:
+        """Refuse a task that is too short or too large."""
         if check_recording(rec, "rec").seconds < _SHORTEST_S:
             raise InputError(
                 f"The recording lasts {rec.seconds:.2g} s, and an analysis needs at least "
                 f"{_SHORTEST_S:g} s.",
                 "rec",
             )
+        check_memory("This analysis", _COPIES * rec.data.nbytes, "crop it, or pick fewer channels")
+
+    @classmethod
+    def of(
+        cls, rec: Recording, reference: Recording | None, rest: Recording | None, mains: int | None
+    ) -> Parts:
+        cls.check(rec)
         others = [
             None if other is None else screen(check_recording(other, name), mains)
             for name, other in [("reference", reference), ("rest", rest)]
@@ -154,12 +161,17 @@ def _usable_band(band_hz: tuple[float, float], fs: float) -> tuple[float, float]
     return band_hz[0], high_hz
 
 
+def protocol_events(rec: Recording, part: str) -> list[Event]:
+    """Return the stretches that are marked as the "rest", the "maximum" or the "task"."""
+    return [e for e in rec.events if e.duration_s and e.name.strip().casefold() in _PARTS[part]]
+
+
 def _marked(rec: Recording, part: str) -> np.ndarray:
     """Return True for each sample that lies in this part of the protocol."""
     inside = np.zeros(rec.data.shape[1], bool)
-    for event in rec.events:
-        if event.name.strip().casefold() in _PARTS[part] and event.stop_s is not None:
-            inside[max(0, round(event.start_s * rec.fs)) : max(0, round(event.stop_s * rec.fs))] = 1
+    for event in protocol_events(rec, part):
+        edges_s = (event.start_s, event.start_s + event.duration_s)
+        inside[slice(*(max(0, round(at_s * rec.fs)) for at_s in edges_s))] = True
     return inside
 
 

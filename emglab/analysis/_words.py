@@ -39,6 +39,8 @@ def on_contractions(table: pd.DataFrame, trial: Trial) -> list[str]:
         if "mean_percent" in own and own["mean_percent"].notna().any():
             text += f", or {_span(own['mean_percent'].round())} % of the reference"
         sentences.append(text.rstrip(".") + ".")
+    if not trial.in_task.any():
+        return ["None of the task lies in the chosen stretch."]
     present = dict(zip(rec.channels, np.isfinite(rec.data[:, trial.in_task]).mean(1), strict=True))
     if spoilt := [name for name, share in present.items() if share < 0.1]:
         sentences.append(f"Next to nothing good is left to measure in {listed(spoilt)}.")

@@ -51,11 +51,15 @@ class Sidebar:
             self._more.description = "Show all controls and plots"
             self._shown.children = [control.view for control in few]
 
+    def shows(self, control: Control) -> bool:
+        """Tell whether a control is in sight."""
+        return control.view in self._shown.children
+
     def say(self, error: str | None, control: Control | None) -> None:
         """Show an error beside its control if that is in sight, and else at the top."""
         if self.blamed:
             self.blamed.say(None)
-        in_sight = control is not None and control.view in self._shown.children
+        in_sight = control is not None and self.shows(control)
         self.blamed = control if error and in_sight else None
         if self.blamed:
             self.blamed.say(error)

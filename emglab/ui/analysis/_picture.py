@@ -67,7 +67,7 @@ class ChartPlot:
         top, bottom = np.interp([0.95, 0.05], [0, 1], [low, high])
         every = 1 + len(chart.contractions) // _MOST_LABELS
         labels = [((a + b) / 2, top, text) for a, b, text in chart.contractions[::every]]
-        labels += [((a + b) / 2, bottom, "✕") for a, b in chart.left_out]
+        labels += [(x, bottom, words) for x, words in chart.captions]
         self._labels.data = {
             column: [label[at] for label in labels] for at, column in enumerate(("x", "y", "text"))
         }

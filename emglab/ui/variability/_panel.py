@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from emglab.recording import Recording
 from emglab.studies._internal import FACTORS, REFERENCE, Tangents, reference_response
 from emglab.studies.sensitivity import DEPTHS_MM, VELOCITIES_M_S
 from emglab.studies.variability import excess_cov, length_needed, smallest_detectable_change
@@ -13,7 +14,9 @@ from emglab.ui._kit.controls import Control, Menu, Slider
 from emglab.ui._kit.html import caption, paragraph, stats, table
 from emglab.ui._kit.panel import Names, Panel, Values
 from emglab.ui._kit.stage import Html
+from emglab.ui._kit.upload import RecordingUpload
 from emglab.ui.variability._challenges import CHALLENGES
+from emglab.ui.variability._own import OwnHold
 from emglab.ui.variability._plots import Family, LengthPlot
 
 
@@ -78,7 +81,22 @@ class VariabilityPanel(Panel):
         self._families = {name: _family(name, factor) for name, factor in _FACTORS.items()}
         self._length = LengthPlot(LENGTHS_S, height=280)
         self._caption = Html(caption(_CAPTION))
-        return {"": _controls()}
+        self._own: OwnHold | None = None
+        self._own_text = ""
+        about = "One steady contraction. Its CoV becomes the observed one."
+        return {
+            "": [*_controls(), RecordingUpload("upload", "Your own hold", self._open, help=about)]
+        }
+
+    def _open(self, recording: Recording) -> None:
+        self._own, self._own_text = OwnHold(recording), ""
+
+    def _adjust(self, values: Values, changed: Names) -> None:
+        if self._own and (changed & {"feature", "segment_s"} or not self._own_text):
+            cov, self._own_text = self._own.scatter(values["feature"], values["segment_s"])
+            if cov is not None and np.isfinite(cov):
+                ends = self.controls["observed_percent"].ends()
+                self._move(observed_percent=float(np.clip(round(2 * cov) / 2, *ends)))
 
     def _draw(self, values: Values, changed: Names) -> None:
         feature, point = values["feature"], _point(values)
@@ -105,7 +123,8 @@ class VariabilityPanel(Panel):
                 f"Length to detect {change} %": f"{_rounded(needed_s, 2)} s",
             }
         )
-        self._attribution.html = self._explain(values, here["mean"], cov)
+        own = paragraph(self._own_text) if self._own else ""
+        self._attribution.html = own + self._explain(values, here["mean"], cov)
         # The simple view shows the one plot along which its slider moves.
         along = self._families.get(self._offered()[0], self._length)
         self._arrange(
