@@ -30,18 +30,18 @@ CHALLENGES = (
         why="A longer hold helps twice: the fall grows, and the grey wedge of sampling noise "
         "narrows.",
         controls=["until_percent"],
-        start={"example": "hold", "until_percent": 34},
+        start={"example": "hold", "until_percent": 32},
         answer={"until_percent": 100},
     ),
     Challenge(
-        goal="Leave the muscle as it is, and raise its median frequency (MDF) above 80 Hz with "
+        goal="Leave the muscle as it is, and raise its median frequency (MDF) above 130 Hz with "
         "the filter alone.",
-        met=lambda panel: panel._analysis.contractions["mdf"].mean() > 80,
+        met=lambda panel: panel._analysis.contractions["mdf"].mean() > 130,
         why="The filter shapes the numbers. Compare two recordings only after the same steps, and "
         "state those steps in your report.",
         controls=["high_pass_hz"],
         start={"example": "hold"},
-        answer={"high_pass_hz": 80},
+        answer={"high_pass_hz": 100},
     ),
     Challenge(
         goal="Add a task and a maximal effort of your own, to see your contractions in % of it.",
