@@ -20,6 +20,7 @@ _COMMANDS = {
     "data": "download the public recordings ahead of time",
     "run": "run a lesson with other parameters and write a report",
     "assign": "make a different assignment for each student on a roster",
+    "grade": "mark the assignments that came back, and write feedback",
     "site": "build a static site of the lessons and the manual",
     "binder": "print the Binder links and badges for a repository",
 }

@@ -15,13 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     from emglab.course._internal import make_assignments
 
-    lessons = [find_lesson(name) for name in options.lessons]
-    students = make_assignments(lessons, options.roster, options.course)
-    print(
-        f"Give each of the {len(students)} students their folder in {options.course / 'handout'}."
-    )
-    print(f"Put the same folders, as returned, in {options.course / 'submitted'}. Then grade:")
-    print(f"  cd {options.course}")
-    for lesson in lessons:
-        print(f"  nbgrader autograde {lesson.stem}")
-    print("  nbgrader export")
+    lessons = {find_lesson(name): name.endswith(".ipynb") for name in options.lessons}
+    for line in make_assignments(lessons, options.roster, options.course):
+        print(line)
+    print(f"To mark what comes back: emglab grade DOWNLOAD --course {options.course}")

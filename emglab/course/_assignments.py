@@ -1,33 +1,46 @@
-"""Assignments for a roster: one nbgrader course, and a different seed for each student."""
+"""Assignments for a roster: each student's copy has a seed of its own.
 
-import csv
-import io
-import json
-import logging
+A course's folder is laid out as nbgrader's is, so that nbgrader can mark it too. `versions` keeps
+each lesson as it was handed out, since a file may come back after the lesson has changed.
+"""
+
+import copy
+import hashlib
 import os
 import re
-import secrets
 import shutil
 import subprocess
 import sys
 import sysconfig
+from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import nbformat
-import papermill
 
 from emglab._core.content import LESSONS
-from emglab._core.files import atomic_path
-from emglab._core.versioned import parse_versioned, read_bytes
-from emglab.course._cells import drop_claims
-from emglab.course._student import CODE_STUB, for_reading
+from emglab._core.versioned import read_bytes
+from emglab.course._cells import (
+    SEED_TAG,
+    drop_claims,
+    mark,
+    mark_questions,
+    marking,
+    read_notebook,
+    tags,
+)
+from emglab.course._glossary import GLOSSARY
+from emglab.course._marking import NO_NOTEBOOKS, mark_exercises
+from emglab.course._roster import give_seeds, read_roster
+from emglab.course._student import CODE_STUB, TEXT_STUB, for_reading, without_answers
 from emglab.errors import InputError
 
-_SEEDS_VERSION = 1
+_NO_VERSION = "first"  # stands for the version of a notebook that states none
 _CONFIG = f'''c = get_config()  # noqa: F821
 c.CourseDirectory.course_id = "emglab"
 c.ClearSolutions.code_stub = {{"python": "{CODE_STUB}"}}
+c.ClearSolutions.text_stub = "{TEXT_STUB}"
 c.Execute.timeout = 600
 c.OverwriteCells.add_missing_cells = True
 # Grade each student on the seed that they were given, whatever their notebook says now.
@@ -35,117 +48,148 @@ c.Autograde.sanitize_preprocessors.append("emglab.course.grading.RestoreSeed")
 '''
 
 
-def make_assignments(lessons: list[Path], roster: Path, course: Path) -> list[str]:
-    """Make an assignment of each lesson, with a copy per student in `handout`. Return the ids.
+def make_assignments(lessons: dict[Path, bool], roster: Path, course: Path) -> Iterator[str]:
+    """Put a copy of each lesson for each student in `handout`, and yield what was done.
 
-    Running it again adds new students and lessons, and keeps the seeds and sources that exist.
+    `lessons` says of each whether it is the lecturer's own. That replaces the version in the
+    course. One of emglab's does not, so that a late student gets what the others got.
     """
-    if not find_spec("nbgrader"):
-        raise InputError("Assignments need nbgrader: install emglab's `teach` extra.")
-    students = _read_roster(roster)
-    course.mkdir(parents=True, exist_ok=True)
-    seeds = _give_seeds(course, students)
+    students = read_roster(roster)
+    notebooks = {lesson: _as_assignment(lesson) for lesson in lessons}
+    for lesson in filter(lessons.get, lessons):
+        _try_solutions(notebooks[lesson], lesson, course)
+    (course / "submitted").mkdir(parents=True, exist_ok=True)
+    seeds = give_seeds(course, students)
     if not (config := course / "nbgrader_config.py").exists():
         config.write_text(_CONFIG, "utf-8")
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    for lesson in lessons:
-        release = course / "release" / lesson.stem
-        if not release.exists():
-            _write_source(lesson, course / "source" / lesson.stem)
-            _nbgrader(course, "generate_assignment", lesson.stem)
+    for lesson, notebook in notebooks.items():
+        source = course / "source" / lesson.stem / lesson.name
+        earlier = _read(source) if source.exists() else None
+        changed = earlier is not None and version_of(earlier) != version_of(notebook)
+        if earlier is None or lessons[lesson]:
+            yield from _store(notebook, earlier, lesson, course)
+            if changed:
+                yield f"{lesson.stem} has changed: hand it out again. Earlier copies still grade."
+        else:
+            notebook = read_assigned(course, lesson.stem, version_of(earlier))
+            if changed or _texts(earlier) != _texts(notebook):
+                yield (
+                    f"{lesson.stem} is kept as it was handed out, although the lesson differs "
+                    "now. To replace it, give the notebook's path in place of its number."
+                )
         for student in students:
             home = course / "handout" / student / lesson.stem
-            shutil.copytree(release, home, dirs_exist_ok=True)
-            seed = {"seed": seeds[student]}
-            papermill.execute_notebook(
-                release / lesson.name, home / lesson.name, seed, prepare_only=True
-            )
-    (course / "submitted").mkdir(exist_ok=True)
-    return students
+            shutil.copytree(source.parent, home, ignore=NO_NOTEBOOKS, dirs_exist_ok=True)
+            nbformat.write(_handout(notebook, student, seeds[student]), home / lesson.name)
+    yield f"Give each of the {len(students)} students their folder in {course / 'handout'}."
 
 
-def read_seeds(course: Path) -> dict[str, int]:
-    """Return each student's seed."""
-    path = course / "seeds.json"
-    stored = parse_versioned(
-        read_bytes(path), "seeds", _SEEDS_VERSION, str(path), key="format_version"
-    )
-    if not isinstance(seeds := stored.get("seeds"), dict):
-        raise InputError(f"{path} is damaged: restore it, as it holds the students' seeds.")
-    return seeds
+def version_of(notebook: Any) -> str:
+    return str(notebook.metadata.get("emglab", {}).get("version", _NO_VERSION))
 
 
-def _give_seeds(course: Path, students: list[str]) -> dict[str, int]:
-    seeds = read_seeds(course) if (course / "seeds.json").exists() else {}
-    for student in students:
-        while student not in seeds:
-            if (seed := 1 + secrets.randbelow(999_999)) not in seeds.values():
-                seeds[student] = seed
-    with atomic_path(course / "seeds.json") as scratch:
-        scratch.write_text(json.dumps({"format_version": _SEEDS_VERSION, "seeds": seeds}, indent=1))
-    return seeds
+def read_assigned(course: Path, lesson: str, version: str) -> Any:
+    """Return a lesson with its solutions, in the version that a student was given if it is kept."""
+    kept = {path.stem: path for path in (course / "versions" / lesson).glob("*.ipynb")}
+    return _read(kept.get(version, course / "source" / lesson / f"{lesson}.ipynb"))
 
 
-def _read_roster(path: Path) -> list[str]:
-    """Return the `id` column of a table as a spreadsheet saves it, or a plain list of ids."""
-    raw = path.read_bytes()
-    # Ids are ASCII, so the names' code page does not matter.
-    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
-    lines = [line for line in text.splitlines() if line.strip(" ,;\t") and line[0] != "#"]
-    for delimiter in ",;\t|":
-        table = csv.reader(
-            io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True
-        )
-        rows = [[cell.strip() for cell in row] for row in table]
-        heads = [
-            (i, j)
-            for i, row in enumerate(rows)
-            for j, cell in enumerate(row)
-            if cell.lower() == "id"
-        ]
-        if heads:
-            top, column = heads[0]
-            ids = [(row[column:] or [""])[0] for row in rows[top + 1 :]]
-            break
-    else:
-        ids = [line.strip() for line in lines]
-    for student in ids:
-        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.@-]*", student):
-            raise InputError(
-                f"{path.name} needs a column headed id, with letters, digits and _ . @ - only; "
-                f"got {student!r}."
-            )
-        if [each.lower() for each in ids].count(student.lower()) > 1:
-            raise InputError(f"{path.name} lists the id {student!r} twice.")
-    if not ids:
-        raise InputError(f"{path.name} lists no students.")
-    return ids
+def _read(path: Path) -> Any:
+    if (notebook := read_notebook(read_bytes(path))) is None:
+        raise InputError(f"{path} is not a notebook, or it is damaged.")
+    return notebook
 
 
-def _write_source(lesson: Path, folder: Path) -> None:
-    notebook = for_reading(nbformat.read(lesson, as_version=4), beside=True)
+def _texts(notebook: Any) -> list[str]:
+    return [cell.source for cell in notebook.cells]
+
+
+def _as_assignment(lesson: Path) -> Any:
+    notebook = for_reading(_read(lesson), beside=True)
+    mark_questions(notebook)
     drop_claims(notebook)
-    folder.mkdir(parents=True, exist_ok=True)
+    if not any(marking(cell).get("grade") for cell in notebook.cells):
+        raise InputError(f"{lesson.name} has no exercise or written question to mark.")
+    notebook.cells = [cell for cell in notebook.cells if SEED_TAG not in tags(cell)]
+    taken = {marking(cell).get("grade_id") for cell in notebook.cells}
     for number, cell in enumerate(notebook.cells):
-        if cell.cell_type == "code" and "nbgrader" not in cell.metadata:
-            # Locked, so that grading puts back the cells that make the exercises' data.
-            flags = {"grade": False, "solution": False, "task": False, "locked": True}
-            name = (
-                "parameters" if "parameters" in cell.metadata.get("tags", []) else f"given_{number}"
+        if cell.cell_type != "code":  # the other lessons are not in the student's folder
+            cell.source = re.sub(r"\[([^]]+)\]\(\d\d_\w+\.ipynb[^)]*\)", r"\1", cell.source)
+        elif "parameters" in tags(cell):
+            # The seed gets a cell of its own, so that running this one again cannot reset it.
+            cell.source = re.sub(r"^seed *=.*\n?", "", cell.source, flags=re.M).strip()
+            mark(cell, "parameters")
+        elif not marking(cell):
+            mark(cell, name if (name := f"given_{number}") not in taken else f"{name}_{len(taken)}")
+    first = next((at for at, c in enumerate(notebook.cells) if c.cell_type == "code"), 0)
+    notebook.cells.insert(
+        first, nbformat.v4.new_code_cell("seed = 0", metadata={"tags": [SEED_TAG]})
+    )
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+    notebook.nbformat_minor = 5
+    # The version follows what students see, so a mended hidden test counts for copies already out.
+    seen = repr(_texts(without_answers(copy.deepcopy(notebook))))
+    version = hashlib.sha256(seen.encode()).hexdigest()[:10]
+    notebook.metadata["emglab"] = {"lesson": lesson.stem, "version": version}
+    notebook.metadata["kernelspec"] = {
+        "name": "python3",
+        "display_name": "Python 3",
+        "language": "python",
+    }
+    return nbformat.from_dict(notebook)
+
+
+def _try_solutions(notebook: Any, lesson: Path, course: Path) -> None:
+    for result in mark_exercises(notebook, notebook, 0, course / "source" / lesson.stem):
+        if not result.points:
+            raise InputError(
+                f"In {lesson.name}, your own solution to {result.name} fails its check: "
+                f"{result.message}"
             )
-            cell.metadata["nbgrader"] = flags | {"schema_version": 3, "grade_id": name}
-        for figure in re.findall(r"figures/[\w.-]+", cell.source):
-            home = lesson.parent if (lesson.parent / figure).exists() else LESSONS
-            (folder / "figures").mkdir(exist_ok=True)
-            shutil.copyfile(home / figure, folder / figure)
-    nbformat.write(nbformat.from_dict(notebook), folder / lesson.name)
 
 
-def _nbgrader(course: Path, *arguments: str) -> None:
+def _store(notebook: Any, earlier: Any, lesson: Path, course: Path) -> Iterator[str]:
+    source, versions = course / "source" / lesson.stem, course / "versions" / lesson.stem
+    for folder in (source, versions):
+        folder.mkdir(parents=True, exist_ok=True)
+    for figure in set(re.findall(r"figures/[\w.-]*\w", "\n".join(_texts(notebook)))):
+        homes = [home / figure for home in (lesson.parent, LESSONS) if (home / figure).is_file()]
+        if not homes:
+            yield f"{lesson.name} shows {figure}, which is not beside it and is left out."
+        elif homes[0].resolve() != (source / figure).resolve():
+            (source / "figures").mkdir(exist_ok=True)
+            shutil.copyfile(homes[0], source / figure)
+    shutil.copyfile(GLOSSARY, source / GLOSSARY.name)
+    if earlier is not None and not (kept := versions / f"{version_of(earlier)}.ipynb").exists():
+        nbformat.write(earlier, kept)
+    for path in (versions / f"{version_of(notebook)}.ipynb", source / lesson.name):
+        nbformat.write(notebook, path)
+    if find_spec("nbgrader") and not _nbgrader(course, "generate_assignment", lesson.stem, "-f"):
+        yield f"nbgrader did not accept this version of {lesson.stem}: mark it with emglab grade."
+
+
+def _handout(assigned: Any, student: str, seed: int) -> Any:
+    notebook = without_answers(copy.deepcopy(assigned))
+    notebook.metadata.setdefault("emglab", {})["student"] = student
+    cells = notebook.cells
+    if not any(SEED_TAG in tags(cell) for cell in cells):
+        after = next((at for at, cell in enumerate(cells) if "parameters" in tags(cell)), 0)
+        cells.insert(after + 1, nbformat.v4.new_code_cell(metadata={"tags": [SEED_TAG]}))
+    for cell in cells:
+        flags = marking(cell)
+        if SEED_TAG in tags(cell):
+            cell.source = f"seed = {seed}  # this copy is for {student}, and has its own numbers"
+        if SEED_TAG in tags(cell) or (flags.get("grade") and not flags.get("solution")):
+            cell.metadata["editable"] = False
+        if SEED_TAG in tags(cell) or flags:
+            cell.metadata["deletable"] = False
+    return nbformat.from_dict(notebook)
+
+
+def _nbgrader(course: Path, *arguments: str) -> bool:
     command = [sys.executable, "-m", "nbgrader", *arguments]
     # nbgrader runs the `alembic` script, which is on the path only in an activated environment.
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
     environment = os.environ | {"PATH": path}
-    done = subprocess.run(command, cwd=course, env=environment, capture_output=True, text=True)
-    if done.returncode:
-        raise InputError(f"nbgrader {arguments[0]} failed:\n{done.stderr[-2000:]}")
+    return not subprocess.run(command, cwd=course, env=environment, capture_output=True).returncode

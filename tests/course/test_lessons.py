@@ -12,6 +12,7 @@ from emglab._core.content import lessons
 from emglab._publish.execute import parameter_defaults
 from emglab.cli import main
 from emglab.course import _exercises
+from emglab.course._assignments import _as_assignment, _handout
 from emglab.course._cells import drop_claims, marking, tags
 from emglab.course._glossary import LINK, entries
 from emglab.course._predictions import CHOICE, EXPLANATION, PREDICT
@@ -47,6 +48,16 @@ def test_the_students_copy_is_what_nbgrader_would_make(path):
     ours = [cell.source for cell in student_version(path).cells]
     assert ours == [cell.source for cell in theirs.cells]
     assert not re.search(r"### (BEGIN|END)|\.require\(\)|^ *assert |Rubric", "\n".join(ours), re.M)
+
+
+@every_lesson
+def test_a_handout_has_the_students_seed_and_editable_parameters(path):
+    handout = _handout(_as_assignment(path), "s01", 4321)
+    nbformat.validate(handout)
+    code = "\n".join(cell.source for cell in handout.cells if cell.cell_type == "code")
+    assert re.findall(r"^seed = (\w+)", code, re.M) == ["4321"]
+    assert not re.search(r"### (BEGIN|END)|^ *assert ", code, re.M)
+    assert all(c.metadata.get("editable", True) for c in handout.cells if "parameters" in tags(c))
 
 
 @rewritten
