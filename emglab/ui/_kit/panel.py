@@ -264,12 +264,22 @@ class Panel:
             numbers = range(1, max(1, len(self._challenges)) + 1)
             self._chosen = int(check_choice("challenge", number, numbers)) - 1
             self._switch(bool(settings.pop("simple", False)))
-            self.set(**(self._defaults | settings))
+            self._restore(settings, partly=bool(message.get("partly")))
         elif self._card and self._simple:
             self._pose(self._chosen)
         else:
             self._chosen = 0
             self.reset()
+
+    def _restore(self, settings: Values, *, partly: bool) -> None:
+        """Apply a link's settings; if `partly`, without those that need a file that is not here."""
+        try:
+            self.set(**(self._defaults | settings))
+        except InputError as error:
+            if not partly or error.setting not in settings:
+                raise
+            others = {name: value for name, value in settings.items() if name != error.setting}
+            self._restore(others, partly=True)
 
     def _lay_out(self, groups: Mapping[str, Sequence[Control]]) -> None:
         self._header = Header(

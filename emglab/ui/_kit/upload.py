@@ -42,6 +42,7 @@ def upload_limit_mb() -> float:
 class _DropZone(WebWidget):
     _esm = web_file("listen.js", "upload.js")
     _css = web_file("upload.css")
+    name = traitlets.Unicode().tag(sync=True)
     label = traitlets.Unicode().tag(sync=True)
     accept = traitlets.Unicode().tag(sync=True)
     multiple = traitlets.Bool().tag(sync=True)
@@ -100,7 +101,7 @@ class Upload(Control):
     ) -> None:
         self._limit_bytes = round(upload_limit_mb() * 1e6)  # the browser can change the widget's
         zone = _DropZone(
-            label=label, accept=accept, limit=self._limit_bytes, layout=shared_layout()
+            name=name, label=label, accept=accept, limit=self._limit_bytes, layout=shared_layout()
         )
         super().__init__(name, label, zone, help)
         self._action = action

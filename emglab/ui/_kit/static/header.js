@@ -8,24 +8,6 @@ function lessonAddress(lesson) {
   return folder ? `${server}lab/tree/${folder}../${lesson}.ipynb` : `${server}lessons/${lesson}`;
 }
 
-function watchKernel(kernel, el) {
-  const banner = add(el, "div", { className: "emg-lost", role: "alert", hidden: true });
-  const lost = () => {
-    banner.textContent = "The computation behind this page has stopped. ";
-    add(banner, "button", { textContent: "Reload", onclick: () => location.reload() });
-    banner.hidden = false;
-  };
-  kernel?.statusChanged.connect((_, status) => {
-    el.classList.toggle("emg-busy", status === "busy");
-    if (["dead", "restarting", "autorestarting", "terminating"].includes(status)) lost();
-  });
-  let timer;
-  kernel?.connectionStatusChanged.connect((_, status) => {
-    clearTimeout(timer);
-    if (status !== "connected") timer = setTimeout(lost, 5000);
-  });
-}
-
 function render({ model, el }) {
   keepListening(model);
   const page = model.get("page");
@@ -65,13 +47,14 @@ function render({ model, el }) {
     clearTimeout(timer); // browsers limit how often the address may change
     timer = setTimeout(() => history.replaceState(null, "", address()), 300);
   });
-  const restore = () => {
-    const settings = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
-    model.send({ kind: "restore", settings });
-  };
-  addEventListener("hashchange", restore);
-  if (location.hash) restore();
-  watchKernel(model.widget_manager?.kernel, el);
+  const linked = () => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+  const restore = (settings, partly) => model.send({ kind: "restore", settings, partly });
+  addEventListener("hashchange", () => restore(linked(), false));
+  // Some settings, such as a channel's name, can be restored only once their file is back.
+  const opening = location.hash && linked();
+  const awaitsFiles = offerLostFiles(el, () => opening && restore(opening, true));
+  if (opening) restore(opening, awaitsFiles);
+  offerRestoring(model, el, address);
 }
 
 export default { render };

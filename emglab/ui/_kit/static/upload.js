@@ -22,6 +22,7 @@ export default () => {
 
   async function upload(files) {
     if (!files.length) return;
+    window.emglabUploads[kernel.get("name")].files = files;
     answer?.(false); // a new upload replaces one that is under way
     const id = (current = Math.random().toString(36).slice(2));
     const total = files.reduce((sum, file) => sum + file.size, 0);
@@ -52,6 +53,7 @@ export default () => {
 
   function initialize({ model }) {
     kernel = model;
+    (window.emglabUploads ??= {})[model.get("name")] = { send: upload }; // for lost.js
     keepListening(model);
     model.on("msg:custom", ({ id, ok }) => id === current && answer?.(ok));
   }
