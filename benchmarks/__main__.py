@@ -3,7 +3,9 @@
 import subprocess
 import sys
 
-NAMES = "simulation chain features reading check matching variability sliders visitors lessons"
+NAMES = (
+    "simulation chain features reading check matching variability sliders visitors crowd lessons"
+)
 
 print("| Measurement | Result | Target | Detail |\n|---|--:|---|---|", flush=True)
 for name in sys.argv[1:] or NAMES.split():

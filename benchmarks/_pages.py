@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from emglab._core.content import DASHBOARDS
-from tools.browser import serving_folder
+from tools.browser import kernels_of, serving_folder
 
 # One word in a widget, which shows when Voila has loaded and reached its kernel.
 _EMPTY = "import ipywidgets\nipywidgets.Label('Empty', _dom_classes=['empty'])"
@@ -35,18 +35,25 @@ def wait_for_calm(process: psutil.Process, kernels: int) -> None:
     """Wait until the server has this many kernels, and they have stopped computing."""
 
     def cpu_s() -> float:
-        return sum(sum(each.cpu_times()[:2]) for each in (process, *process.children()))
+        family = (process, *process.children(recursive=True))
+        return sum(sum(each.cpu_times()[:2]) for each in family)
 
     time.sleep(1)  # a kernel that was just left may not have ended yet
     for _ in range(300):
         try:
             before = cpu_s()
             time.sleep(0.7)
-            if len(process.children()) == kernels and cpu_s() - before < 0.05:
+            if len(kernels_of(process)) == kernels and cpu_s() - before < 0.05:
                 return
         except psutil.NoSuchProcess:
             pass
     raise RuntimeError(f"The server never came to rest with {kernels} kernels.")
+
+
+def memory_mb(process: psutil.Process) -> float:
+    """The server and its kernels, counting pages that they share once where the system can."""
+    usage = [each.memory_full_info() for each in (process, *process.children(recursive=True))]
+    return sum(getattr(each, "pss", each.uss) for each in usage) / 1e6
 
 
 def _write_page(name: str, path: Path) -> None:

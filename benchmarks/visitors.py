@@ -4,10 +4,9 @@ import sys
 import time
 from statistics import median
 
-import psutil
 from playwright.sync_api import Browser
 
-from benchmarks._pages import server, wait_for_calm
+from benchmarks._pages import memory_mb, server, wait_for_calm
 from benchmarks.timing import report
 from tools.browser import Visit, chromium
 from tools.panels import NAMES
@@ -49,12 +48,6 @@ def first_plots(browser: Browser, names: list[str]) -> None:
             at_most=2,
             detail=f"{median(times[name]):.2f} s, {empty_s:.2f} s",
         )
-
-
-def memory_mb(process: psutil.Process) -> float:
-    """The server and its kernels, counting pages that they share once where the system can."""
-    usage = [each.memory_full_info() for each in (process, *process.children())]
-    return sum(getattr(each, "pss", each.uss) for each in usage) / 1e6
 
 
 def whole_class(browser: Browser) -> None:

@@ -96,6 +96,16 @@ def serving_folder(folder: Path, **options: Any) -> Iterator[tuple[str, psutil.P
         yield f"http://127.0.0.1:{port}/", psutil.Process(process.pid)
 
 
+def kernels_of(server: psutil.Process) -> list[psutil.Process]:
+    """List a dashboard server's kernels: all its descendants but the process that forks them."""
+    found = []
+    for process in server.children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            if process.ppid() != server.pid or "emglab._server.warm" not in process.cmdline():
+                found.append(process)
+    return found
+
+
 @contextmanager
 def chromium() -> Iterator[Browser]:
     """Start the system's Chromium, or else the one that Playwright installed."""

@@ -11,9 +11,11 @@ from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
 
-from emglab._core.kernel import OnlyThisPython, anchor_folders
+from emglab._core.kernel import anchor_folders
 from emglab._server.landing import landing_page, notice_page
 from emglab._server.offline import offline_voila
+from emglab._server.provisioner import DashboardKernels, warm_process
+from emglab._server.templates import KeepCompiled
 
 # Of Voila's routes, only what a dashboard needs: none that lists or reads the user's folders.
 _NEEDED_ROUTES = re.compile(
@@ -40,6 +42,7 @@ class _Dashboard(TornadoVoilaHandler):
             return
         # Reading the token sets its cookie, without which a closing page cannot end its kernel.
         _ = self.xsrf_token
+        warm_process.notebooks.add(Path(self.contents_manager.root_dir, path or ""))
         _Dashboard.arriving += 1
         try:
             await super().get(path)
@@ -93,6 +96,9 @@ def serve(
     """Serve the notebooks in `folder` until interrupted. `emglab dashboards -h` has the options."""
     anchor_folders()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or every visitor's would spin on all cores
+    notebooks = list(folder.resolve().glob("*.ipynb"))
+    if warm:  # otherwise each is loaded at its first visit
+        warm_process.notebooks.update(notebooks)
     config = Config()
     config.Voila.update(
         ip=host,
@@ -100,7 +106,7 @@ def serve(
         open_browser=browser,
         base_url=f"/{base_url.strip('/')}/".replace("//", "/"),
         tornado_settings={
-            "most_kernels": visitors + warm * len(list(folder.glob("*.ipynb"))),
+            "most_kernels": visitors + warm * len(notebooks),
             # Pings find a browser that has vanished, and keep a proxy from closing the socket.
             "ws_ping_interval": 20_000,
         },
@@ -109,7 +115,7 @@ def serve(
         offline_voila(),
         allow_template_override="NO",
         allow_theme_override="NO",
-        kernel_spec_manager_class=OnlyThisPython,
+        kernel_spec_manager_class=DashboardKernels,
         preheat_kernel=warm > 0,
         default_pool_size=warm,
     )
@@ -117,6 +123,7 @@ def serve(
         cull_idle_timeout=idle_s, cull_interval=max(1, idle_s // 4), cull_busy=True
     )
     config.VoilaKernelManager.fill_delay = 3.0  # let the visitor's page load first
+    config.VoilaExporter.extra_loaders = [KeepCompiled()]
     app = Emglab(config=config)
     app.initialize([str(folder)])
     app.start()

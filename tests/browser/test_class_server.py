@@ -6,6 +6,8 @@ import time
 import uuid
 from contextlib import contextmanager, suppress
 from http.client import HTTPConnection
+from pathlib import Path
+from tempfile import gettempdir
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
@@ -15,7 +17,7 @@ import websocket
 
 from emglab._core.content import DASHBOARDS
 from emglab.simulation import preset
-from tools.browser import Visit, serving_folder
+from tools.browser import Visit, kernels_of, serving_folder
 
 pytestmark = pytest.mark.browser
 WARM, VISITORS = 1, 2
@@ -27,7 +29,7 @@ def served(folder, idle_s):
     (folder / "marks.png").write_text("not for visitors")
     limits = {"warm": WARM, "visitors": VISITORS, "idle_s": idle_s}
     with serving_folder(folder, base_url="/course/emg", **limits) as (address, process):
-        yield SimpleNamespace(address=f"{address}course/emg/", kernels=process.children)
+        yield SimpleNamespace(address=f"{address}course/emg/", kernels=lambda: kernels_of(process))
 
 
 @pytest.fixture(scope="module")
@@ -62,10 +64,16 @@ def wait_until(condition):
     raise AssertionError("it never happened")
 
 
-def is_warm(kernel):
-    """It has loaded the libraries, and stopped computing."""
+def ports(kernel):
     with suppress(psutil.NoSuchProcess):
-        return kernel.memory_info().rss > 130e6 and kernel.cpu_percent(1) < 2
+        return {s.laddr.port for s in kernel.net_connections("tcp") if s.status == "LISTEN"}
+    return set()
+
+
+def is_warm(kernel):
+    """It is a kernel, not the rehearsal that comes before them, and it has stopped computing."""
+    with suppress(psutil.NoSuchProcess):
+        return ports(kernel) and kernel.cpu_percent(1) < 2
 
 
 def ask(server, path, method="GET"):
@@ -140,7 +148,9 @@ def test_a_killed_kernel_says_so_and_a_reload_restores_the_settings(server, visi
     visit.move("depth_mm", "ArrowRight")
     visit.page.wait_for_url("**#depth_mm=*")
     depth = visit.column("units", "y")
-    (kernel,) = (each for each in server.kernels() if kernel_id(visit) in " ".join(each.cmdline()))
+    (connection,) = Path(gettempdir()).glob(f"voila_*/kernel-{kernel_id(visit)}.json")
+    port = json.loads(connection.read_text())["shell_port"]
+    (kernel,) = (each for each in server.kernels() if port in ports(each))
     kernel.kill()
     visit.page.get_by_text("The computation behind this page has stopped").wait_for()
     with visit.page.expect_navigation():
