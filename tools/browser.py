@@ -108,11 +108,15 @@ def kernels_of(server: psutil.Process) -> list[psutil.Process]:
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
-    """Start the system's Chromium, or else the one that Playwright installed."""
+    """Start the system's Chromium, or else Playwright's; or the program that `FIREFOX` names."""
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        if firefox := os.environ.get("FIREFOX"):  # this channel drives an unmodified Firefox
+            path = shutil.which(firefox) or firefox
+            browser = playwright.firefox.launch(channel="moz-firefox", executable_path=path)
+        else:
+            browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
         yield browser
         browser.close()
 
