@@ -3,11 +3,12 @@
 from emglab.simulation._electrodes import channel_positions_mm, contact_points
 from emglab.simulation._fatigue import VELOCITY_STEP
 from emglab.simulation._presets import as_settings
-from emglab.simulation._settings import FLAT_DEGREES, MONTAGE_WEIGHTS, slowest_m_s
+from emglab.simulation._settings import FLAT_DEGREES, MONTAGE_WEIGHTS, UNIFORM_ONLY, slowest_m_s
 
 __all__ = [
     "FLAT_DEGREES",
     "MONTAGE_WEIGHTS",
+    "UNIFORM_ONLY",
     "VELOCITY_STEP",
     "as_settings",
     "channel_positions_mm",

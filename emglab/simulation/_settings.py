@@ -25,7 +25,7 @@ _PROFILES = ("effort", "force", "neighbour")
 FLAT_DEGREES = 60.0
 FLAT_REACH_MM = 200.0
 _LAYER_LIMITS = {"fat_mm": (0, 30), "skin_mm": (0.5, 2), "anisotropy": (1, 7)}
-_UNIFORM_ONLY = ("intracellular_s_m", "extracellular_s_m", "amplitude_scale")
+UNIFORM_ONLY = ("intracellular_s_m", "extracellular_s_m", "amplitude_scale")
 
 
 def _number(default: float, **limits: float) -> Any:
@@ -366,7 +366,7 @@ def _check_limb(settings: Settings) -> None:
 
 
 def _check_layers(settings: Settings) -> None:
-    for name in _UNIFORM_ONLY:
+    for name in UNIFORM_ONLY:
         if getattr(settings, name) != getattr(Settings, name):
             raise InputError(
                 f"{name} belongs to the uniform medium (fat_mm=None): layers of muscle, fat and "

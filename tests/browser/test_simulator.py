@@ -8,8 +8,22 @@ from emglab.simulation import Simulation, preset
 pytestmark = pytest.mark.browser
 
 
+def test_the_page_opens_on_a_biceps_whose_emg_shrinks_under_fat(visit):
+    page = visit("simulator", simple=True)
+    biceps = Simulation("biceps", seconds=2)
+    assert max(page.column("emg", "y")) == pytest.approx(
+        1e6 * biceps.recording.data.max(), rel=1e-3
+    )
+    page.move("fat_mm", "End")
+    buried_uv = 1e6 * biceps.replace(fat_mm=20).recording.data.max()
+    assert max(page.column("emg", "y")) == pytest.approx(buried_uv, rel=1e-3)
+    assert max(page.column("fat", "y")) == 21
+    page.page.get_by_text("Microvolts cannot tell you").wait_for()
+
+
 def test_sliders_views_and_files(visit, tmp_path):
     page = visit("simulator")
+    page.choose("preset", "Shi reference")
     shi = Simulation("shi", seconds=2)
     assert max(page.column("emg", "y")) == pytest.approx(1e6 * shi.recording.data.max(), rel=1e-4)
 

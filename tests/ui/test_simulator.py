@@ -17,7 +17,7 @@ def _upload(panel, content):
     panel.controls["open"].receive("file", content)
 
 
-@pytest.mark.parametrize("name", list(PRESETS)[:4])
+@pytest.mark.parametrize("name", PRESETS)
 def test_a_preset_is_exactly_the_published_one(name):
     other = "raghu" if name == "shi" else "shi"
     panel = SimulatorPanel(preset=other, depth_mm=30, effort="hold", spacing_mm=20, seconds=1)
@@ -36,6 +36,40 @@ def test_a_slider_changes_only_its_own_setting(panel):
     assert (panel.simulation.settings, panel.simulation.seed) == (expected, 3)
 
 
+def test_fat_varies_the_biceps_and_gives_a_published_muscle_layers(panel):
+    panel.set(fat_mm=5)
+    assert panel.simulation.settings == preset(fat_mm=5)
+    panel.set(fat_mm=0)
+    assert panel.simulation.settings == preset()
+    panel.set(preset="biceps")
+    panel.set(fat_mm=0, neighbour=30)
+    assert panel.simulation.settings == preset("biceps", fat_mm=0, neighbour=Effort.hold(0.3))
+
+
+def test_the_page_opens_on_the_biceps_and_a_released_link_on_what_it_meant():
+    page = SimulatorPanel().page()
+    assert page.simulation.settings == preset("biceps")
+    page._from_header(None, {"settings": {"depth_mm": "25"}}, None)
+    page.set()
+    assert page.simulation.settings == preset("shi", depth_mm=25)
+
+
+def test_a_hold_to_exhaustion_runs_a_little_past_the_failure():
+    panel = SimulatorPanel(preset="biceps", fs=1000)
+    panel.set(effort="exhaust", level=60, fatigue=20)
+    assert panel.simulation.settings == preset("biceps", fs=1000, force=Effort.hold(0.6))
+    assert (panel.values["view"], panel.simulation.seconds) == ("effort", 61)
+    assert "53 s" in panel._views["effort"]._stats.html
+
+
+def test_electrodes_stop_where_flat_layers_do():
+    panel = SimulatorPanel(preset="biceps", fibres=10, perspective_deg=-180)
+    assert panel.simulation.settings.perspectives_deg == (-60,)
+    assert "the electrodes stop there" in panel._caption.html
+    panel.set(view="array", columns=7, spacing_mm=30, channels=2, depth_mm=5, velocity_m_s=2)
+    assert len(panel.simulation.settings.perspectives_deg) == 3
+
+
 def test_the_view_follows_a_control_that_it_could_not_show(panel):
     panel.set(effort="ramp", units=10)
     assert (panel.values["view"], panel.simulation.seconds) == ("effort", 20)
@@ -50,6 +84,8 @@ def test_the_view_follows_a_control_that_it_could_not_show(panel):
     "corner",
     [
         {"effort": "hold", "level": 0},
+        {"preset": "biceps", "effort": "hold", "level": 0, "neighbour": 50, "fibres": 5},
+        {"effort": "exhaust", "level": 100, "units": 1, "fs": 250, "channels": 2},
         {"effort": "bursts", "seconds": 1, "fs": 250, "units": 1, "fibres": 1, "channels": 1},
         {"preset": "phillips", "velocity_m_s": 2, "fatigue": 50, "fatigue_s": 2, "units": 5},
         {"effort": "force", "units": 5, "fs": 500, "channels": 2},
@@ -91,6 +127,13 @@ def test_a_save_file_comes_back_exactly_though_no_slider_can_show_it(panel):
     assert np.array_equal(panel.simulation.recording.data, expected)
     panel.reset()
     assert panel.simulation.settings == preset()
+
+
+def test_a_saved_hold_comes_back_exactly(panel):
+    held = preset("biceps", fibres=20, force=Effort.hold(0.83), neighbour=Effort.bursts(0.3))
+    saved = Simulation(held, seconds=3, seed=4)
+    _upload(panel, saved.to_bytes())
+    assert np.array_equal(panel.simulation.recording.data, saved.recording.data)
 
 
 def test_one_settings_file_after_another(panel):

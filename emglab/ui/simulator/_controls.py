@@ -3,6 +3,7 @@
 from emglab.ui._kit.controls import Control, Menu, Number, Slider
 
 PRESETS = {
+    "Biceps: a realistic muscle": "biceps",
     "Shi reference": "shi",
     "Phillips baseline": "phillips",
     "Raghu instrumentation": "raghu",
@@ -14,6 +15,7 @@ EFFORTS = {
     "Ramp": "ramp",
     "Bursts": "bursts",
     "Recorded force": "force",
+    "Hold a force to exhaustion": "exhaust",
 }
 _VIEWS = {"Fibre to EMG": "parts", "Over time": "effort", "Array": "array"}
 _MONTAGES = {"Monopolar": "monopolar", "Single differential": "single"}
@@ -25,11 +27,18 @@ _RATES = {f"{fs} Hz": fs for fs in (250, 500, 1000, 2048, 5000, 10000)}
 def muscle_controls() -> list[Control]:
     return [
         Menu("view", "View", "parts", _VIEWS, look="buttons", help="Three ways to see one muscle."),
-        Menu("preset", "Preset", "shi", PRESETS, help="Puts the controls at a published set-up."),
+        Menu("preset", "Preset", "shi", PRESETS, help="A realistic muscle, or a published one."),
+        Slider("fat_mm", "Fat (mm)", 0.0, 0, 20, 0.5, help="Between the skin and the muscle."),
         Slider("units", "Motor units", 100, 1, 200, help="More units join the same muscle."),
-        Slider("fibres", "Fibres in a unit", 350, 1, 500, help="On average. They fire together."),
+        Slider("fibres", "Fibres in a unit", 350, 1, 1000, help="On average. They fire together."),
         Slider(
-            "depth_mm", "Depth (mm)", 21.0, 5, 40, 0.5, help="From the skin to the muscle's middle."
+            "depth_mm",
+            "Depth (mm)",
+            21.0,
+            5,
+            40,
+            0.5,
+            help="Of the muscle's middle, below any fat.",
         ),
         Slider(
             "velocity_m_s", "Velocity (m/s)", 5.0, 2, 8, 0.1, help="How fast the fibres conduct."
@@ -95,21 +104,37 @@ def electrode_controls() -> list[Control]:
 def effort_controls() -> list[Control]:
     return [
         Menu("effort", "Effort", "off", EFFORTS, help="Recruits units and sets their rates."),
-        Slider("level", "Level (%)", 60, 0, 100, 5, help="The highest effort reached."),
+        Slider(
+            "level", "Level (%)", 60, 0, 100, 5, help="The highest effort, or the force to hold."
+        ),
         Slider("swap", "Swapping (%)", 0, 0, 50, 5, help="Thresholds wander, so units take turns."),
         Slider(
-            "size_ratio", "Range of sizes", 1, 1, 50, help="Above 1: many small units, a few large."
+            "size_ratio",
+            "Range of sizes",
+            1,
+            1,
+            100,
+            help="Above 1: many small units, a few large.",
         ),
         Slider(
-            "fatigue", "Fatigue (%)", 0, 0, 50, 2, help="The share of velocity lost in the end."
+            "fatigue",
+            "Slowing alone (%)",
+            0,
+            0,
+            50,
+            2,
+            help="The share of velocity lost in the end.",
         ),
         Slider(
             "fatigue_s",
-            "Time to tire (s)",
+            "Time to slow (s)",
             30,
             2,
             120,
             help="Firing this long causes 63 % of the loss.",
+        ),
+        Slider(
+            "neighbour", "Second muscle (%)", 0, 0, 100, 5, help="Its effort. It adds cross-talk."
         ),
         Slider("seconds", "Length (s)", 2, 1, 60, help="How much is simulated."),
     ]

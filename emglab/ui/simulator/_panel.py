@@ -1,8 +1,11 @@
 """The `simulator` dashboard: a muscle, from one fibre to the EMG."""
 
+from __future__ import annotations
+
 import functools
 import math
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 from bokeh.events import Tap
@@ -15,16 +18,24 @@ from emglab.ui._kit.panel import Names, Panel, Values
 from emglab.ui._kit.stage import Html
 from emglab.ui._kit.upload import Upload, upload_limit_mb
 from emglab.ui.simulator import _controls as controls
+from emglab.ui.simulator._challenges import CHALLENGES
 from emglab.ui.simulator._settings import affordable, apply_controls, control_values
 from emglab.ui.simulator._views import ArrayView, EffortView, PartsView
 
 _VIEWS = {"parts": PartsView, "effort": EffortView, "array": ArrayView}
 _SECONDS_OVER_TIME = 20
+_LONGEST_HOLD_S = 600
+_AFTER_FAILURE = 1.15  # a hold is shown for this many times its endurance, to see the force fall
 _FORMATS = {"CSV": "csv", "MATLAB": "mat", "WAV": "wav", "EDF": "edf"}
 
 
 class SimulatorPanel(Panel):
     """Sliders on a simulated muscle. `simulation` is the one on show.
+
+    Args:
+        only: Names of the controls to show; all by default.
+        values: Starting values by the controls' names, such as `preset="biceps"`, `fat_mm=10`,
+            or `effort="exhaust"` with a `level` in %.
 
     >>> panel = SimulatorPanel(only=["depth_mm"], preset="raghu", depth_mm=20)
     >>> panel.simulation.settings == preset("raghu", depth_mm=20)
@@ -35,11 +46,17 @@ class SimulatorPanel(Panel):
     question = "How do a muscle's fibres add up to the EMG on the skin?"
     purpose = "Change the muscle, its drive or its electrodes, and follow one fibre to the EMG."
 
+    _lesson = "03_fibre_to_emg"
+    _main = ("fat_mm",)
+    _opening = MappingProxyType({"preset": "biceps", "unit": 90})
+    _challenges = CHALLENGES
+
     simulation: Simulation
 
     def _build(self) -> Mapping[str, Sequence[Control]]:
         self._views: dict[str, Any] = {}  # each is made when it is first shown
         self._caption = Html()
+        self._shown: dict[str, float] = {}  # the figures on the page, which challenges judge
         self._file: Simulation | None = None
         self._file_has_muscle = False
         # A preset or a file, and where it puts the controls. Moving a control varies it.
@@ -88,20 +105,25 @@ class SimulatorPanel(Panel):
         self.controls["unit"].widget.max = max(1, values["units"] - 1)
         self.controls["unit"].show(values["view"] == "parts")
         self.controls["electrode_size_mm"].show(values["electrode_shape"] != "point")
-        self.controls["level"].show(values["effort"] in ("hold", "ramp", "bursts"))
+        self.controls["level"].show(values["effort"] in ("hold", "ramp", "bursts", "exhaust"))
         self.controls["swap"].show(values["effort"] != "off")
-        self.controls["fatigue_s"].show(values["fatigue"] > 0)
+        exhausting = values["effort"] == "exhaust"
+        self.controls["seconds"].show(not exhausting)
+        self.controls["fatigue"].show(not exhausting)
+        self.controls["fatigue_s"].show(values["fatigue"] > 0 and not exhausting)
 
     def _start_from(self, name: str) -> None:
         self._base = self._file if self._file and name == "file" else Simulation(preset(name))
         settings = self._base.settings
-        own_effort = {} if settings.effort is None else {"As in the file": "file"}
+        driven = name == "file" and bool(settings.effort or settings.force or settings.fatigue)
+        own_effort = (
+            {"As in the file": "file"} if driven and (settings.effort or settings.force) else {}
+        )
         self._menu("effort").set_options(controls.EFFORTS | own_effort)
         wanted = control_values(settings)
         if name == "file" and self._file_has_muscle:
             wanted |= {"seed": self._base.seed, "seconds": self._base.seconds}
         self._rest = {n: controls.nearest(self.controls[n], value) for n, value in wanted.items()}
-        driven = bool(settings.effort or settings.fatigue)
         self._move(**{"seconds": _SECONDS_OVER_TIME if driven else 2} | self._rest)
         if name == "file":
             self._move(view="array" if "channels" in wanted else "effort" if driven else "parts")
@@ -111,23 +133,31 @@ class SimulatorPanel(Panel):
             return values[name] == self._rest.get(name)
 
         base = self._base
-        settings = apply_controls(
+        settings, notes = apply_controls(
             base.settings, self._rest, values, lambda: self._recorded_force[0]
         )
         seconds = base.seconds if untouched("seconds") else values["seconds"]
-        settings, seconds, notes = affordable(settings, seconds)
+        exhausting = values["effort"] == "exhaust"
+        settings, seconds, cuts = affordable(settings, _LONGEST_HOLD_S if exhausting else seconds)
         if not untouched("seed") and values["seed"] != base.seed:
             base = Simulation(settings, seconds=seconds, seed=values["seed"])
+        if exhausting and (endurance_s := base.replace(settings, seconds=seconds).endurance_s):
+            shown_s = max(_SECONDS_OVER_TIME, math.ceil(_AFTER_FAILURE * endurance_s))
+            seconds = min(seconds, shown_s)
         self.simulation = base.replace(settings, seconds=seconds)
 
         view = self._view_named(values["view"])
-        view.show(self.simulation, min(values["unit"], len(self.simulation.muscle.unit_ids) - 1))
+        unit = min(values["unit"], len(self.simulation.muscle.unit_ids) - 1)
+        self._shown = view.show(self.simulation, unit)
+        notes += cuts
+        if settings.fat_mm is None:
+            notes.append("The tissue is the published, uniform one. Any fat makes it layers.")
         if values["effort"] == "force":
             notes.append(f"The effort follows a force trace. {self._recorded_force[1]}.")
         if values["preset"] == "file":
             notes.append("The file's exact values hold until you move their controls.")
         self._caption.html = caption(f"{self.simulation.recording.source}, without noise.", *notes)
-        self._arrange([*view.rows, [self._caption]])
+        self._arrange([*view.rows, [self._caption]], simple=[*view.simple, [self._caption]])
 
     def _view_named(self, name: str) -> Any:
         if name not in self._views:

@@ -8,11 +8,13 @@ from bokeh.palettes import interp_palette
 from numpy.typing import ArrayLike
 
 from emglab._core.validate import FloatArray
-from emglab.simulation import Simulation
+from emglab.simulation import Settings, Simulation
 from emglab.ui._kit.plots import COLOURS, empty_source, figure, set_range
 
 _RASTER_UNITS, _RASTER_BINS = 20, 560
 _FIBRES_SHOWN = 60
+# The layers have no edges. This much of them is drawn, so that the axes hold still as fat is added.
+_FLAT_HALF_WIDTH_MM, _FLAT_DEPTH_MM = 50, 45
 # From white to the signal's blue and beyond, so that it also reads in grey.
 _BLUES = interp_palette(("#FFFFFF", "#8FC1E0", COLOURS.signal, "#003A5E"), 48)
 
@@ -40,7 +42,7 @@ def fit(axis: Any, values: ArrayLike, *, signed: bool = True) -> None:
 
 
 class CrossSection:
-    """The limb with its units, the chosen unit's fibres, and the electrodes."""
+    """The limb or its flat layers, with the units, one unit's fibres, and the electrodes."""
 
     def __init__(self, height: int) -> None:
         self.plot = figure(
@@ -49,11 +51,13 @@ class CrossSection:
         self.plot.update(match_aspect=True, toolbar_location=None)
         self.plot.y_range.flipped = True
         self.plot.grid.visible = False
-        self._skin, self._units, self._fibres, self._electrodes = (
+        self._skin, self._fat, self._beside, self._units, self._fibres, self._electrodes = (
             ColumnDataSource({"x": [], "y": [], "size": []}, name=name)
-            for name in ("skin", "units", "fibres", "electrodes")
+            for name in ("skin", "fat", "neighbour", "units", "fibres", "electrodes")
         )
         self.plot.patch("x", "y", source=self._skin, fill_color="#FBF1E6", line_color=COLOURS.muted)
+        self.plot.patch("x", "y", source=self._fat, fill_color="#F6E08C", line_color=COLOURS.muted)
+        self.plot.patch("x", "y", source=self._beside, color=COLOURS.purple, fill_alpha=0.4)
         dots = {"size": "size", "line_color": None}
         self.plot.scatter("x", "y", source=self._units, color=COLOURS.signal, alpha=0.6, **dots)
         self.plot.scatter("x", "y", source=self._fibres, color=COLOURS.suspect, **dots)
@@ -63,14 +67,9 @@ class CrossSection:
 
     def show(self, sim: Simulation, unit: int | None) -> None:
         settings, muscle = sim.settings, sim.muscle
-        radius_mm = settings.limb_radius_mm
-        for source, angles in (
-            (self._skin, np.linspace(0, 2 * np.pi, 49)),
-            (self._electrodes, np.radians(settings.perspectives_deg)),
-        ):
-            x, y = radius_mm * np.sin(angles), radius_mm * (1 - np.cos(angles))
-            put(source, x=x, y=y, size=np.full(len(x), 8))
-        fibres_mm = muscle.fibre_positions_mm(settings)
+        cover_mm = 0 if settings.fat_mm is None else settings.fat_mm + settings.skin_mm
+        self._show_tissue(settings, cover_mm)
+        fibres_mm = muscle.fibre_positions_mm(settings) + np.array([0, cover_mm])
         first = np.cumsum(muscle.fibre_counts) - muscle.fibre_counts
         self._centres_mm = np.add.reduceat(fibres_mm, first) / muscle.fibre_counts[:, None]
         sizes = np.clip(np.sqrt(muscle.fibre_counts) / 5, 2, 12)
@@ -80,6 +79,34 @@ class CrossSection:
         )
         x, y = own[:_FIBRES_SHOWN].T
         put(self._fibres, x=x, y=y, size=np.full(len(x), 2.5))
+
+    def _show_tissue(self, settings: Settings, cover_mm: float) -> None:
+        """Draw the limb or the layers, any second muscle and the electrodes, from the skin down."""
+        radius_mm, angles = settings.limb_radius_mm, np.radians(settings.perspectives_deg)
+        turn = np.linspace(0, 2 * np.pi, 49)
+        outlines: dict[Any, tuple[ArrayLike, ArrayLike]] = dict.fromkeys(
+            (self._fat, self._beside), ([], [])
+        )
+        if settings.fat_mm is None:
+            self.plot.title.text = "Limb and units"
+            for source, at in ((self._skin, turn), (self._electrodes, angles)):
+                outlines[source] = (radius_mm * np.sin(at), radius_mm * (1 - np.cos(at)))
+        else:
+            self.plot.title.text = "Units under fat (yellow)"
+            left, right = -_FLAT_HALF_WIDTH_MM, _FLAT_HALF_WIDTH_MM
+            bottom = max(_FLAT_DEPTH_MM, cover_mm + settings.depth_mm + settings.depth_spread_mm)
+            sides, skin_mm = [left, right, right, left], settings.skin_mm
+            outlines[self._skin] = (sides, [0, 0, bottom, bottom])
+            outlines[self._fat] = (sides, [skin_mm, skin_mm, cover_mm, cover_mm])
+            outlines[self._electrodes] = (radius_mm * angles, 0 * angles)
+        if settings.neighbour:
+            middle_mm = settings.across_mm + settings.neighbour_mm
+            outlines[self._beside] = (
+                middle_mm + settings.across_spread_mm * np.sin(turn),
+                cover_mm + settings.depth_mm + settings.depth_spread_mm * np.cos(turn),
+            )
+        for source, (x, y) in outlines.items():
+            put(source, x=x, y=y, size=np.full(np.size(x), 8))
 
     def unit_near(self, across_mm: float, depth_mm: float) -> int:
         return int(np.hypot(*(self._centres_mm - (across_mm, depth_mm)).T).argmin())

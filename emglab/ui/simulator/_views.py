@@ -1,8 +1,13 @@
-"""The simulator's three views. Each has its `rows` of figures and a `show` that updates them."""
+"""The simulator's three views.
+
+Each has its `rows` of figures, fewer `simple` ones, and a `show` that updates them and returns the
+numbers that challenges judge.
+"""
 
 import numpy as np
 from bokeh.models import Range1d
 
+from emglab._core.validate import FloatArray
 from emglab.signal.features import feature_values
 from emglab.signal.spectra import welch
 from emglab.signal.velocity import conduction_velocity
@@ -13,6 +18,7 @@ from emglab.ui._kit.stage import Html
 from emglab.ui.simulator._plots import CrossSection, Picture, Raster, fit, line, put
 
 _UV = 1e6
+_SHORTEST_HOLD_S = 5
 
 
 class _Emg:
@@ -58,8 +64,9 @@ class PartsView:
             [(self._emg.raster.plot, 2), self._stats],
             [(self._emg.plot, 2), self._spectrum],
         ]
+        self.simple = [[self._stats], [self._emg.plot], [self.limb.plot, self._spectrum]]
 
-    def show(self, sim: Simulation, unit: int) -> None:
+    def show(self, sim: Simulation, unit: int) -> dict[str, float]:
         self.limb.show(sim, unit)
         self._emg.show(sim)
         self._sfap.title.text = f"SFAP in unit {unit}"
@@ -85,13 +92,21 @@ class PartsView:
             else np.nan
         )
         put(self._lines["mf"], x=[mf_hz] * 2, y=[0, self._spectrum.y_range.end])
-        self._stats.html = "<br>" + stats(
+        shown = {"mf_hz": float(mf_hz), "mav_uv": features["mav"].mean() * _UV}
+        last = {"Fibres in all": f"{sim.muscle.fibre_counts.sum():,}"}
+        if sim.settings.neighbour:
+            own = sim.replace(neighbour=None).recording.data[0]
+            percent = 100 * (rec.data[0] - own).std() / own.std() if own.any() else np.nan
+            shown["cross_talk_percent"] = percent
+            last = {"Cross-talk, of this muscle's RMS": _figure(percent, "%")}
+        self._stats.html = stats(
             {
-                "Mean frequency (MF)": _figure(mf_hz, "Hz"),
-                "Mean absolute value (MAV)": _figure(features["mav"].mean() * _UV, "µV"),
-                "Fibres in all": f"{sim.muscle.fibre_counts.sum():,}",
+                "Mean absolute value (MAV)": _figure(shown["mav_uv"], "µV"),
+                "Mean frequency (MF)": _figure(shown["mf_hz"], "Hz"),
             }
+            | last
         )
+        return shown
 
 
 class EffortView:
@@ -108,22 +123,24 @@ class EffortView:
         self._force = Trace(drive, "force", points=800, legend_label="force")
         dashed = {"color": COLOURS.ink, "line_dash": "dashed", "line_width": 1.5}
         self._effort = line(drive, "effort", legend_label="effort", **dashed)
-        self._measured = line(self._mf, "mf_trend", legend_label="MF of each half second")
+        self._measured = line(self._mf, "mf_trend", legend_label="MF")
         self._mf.scatter("x", "y", source=self._measured, size=4, color=COLOURS.signal)
         self._expected = line(self._mf, "velocity_trend", legend_label="velocity, scaled", **dashed)
         for plot, corner in ((drive, "top_left"), (self._mf, "bottom_left")):
             plot.legend.orientation = "horizontal"
             tidy_legend(plot, corner)
         self.rows = [[self._stats], [drive], [self._emg.raster.plot], [self._emg.plot], [self._mf]]
+        self.simple = [[self._stats], [drive], [self._emg.plot], [self._mf]]
 
-    def show(self, sim: Simulation, unit: int) -> None:
-        rec, effort, force = sim.recording, sim.settings.effort, sim.force()
+    def show(self, sim: Simulation, unit: int) -> dict[str, float]:
+        rec, drive, force = sim.recording, sim.drive(), sim.force()
         self._emg.show(sim)
         self._force.set(100 * force.data[0], force.fs)
         times_s = np.linspace(0, sim.seconds, 600)
-        put(self._effort, x=times_s, y=100 * (effort.at(times_s) if effort else np.ones(600)))
+        put(self._effort, x=times_s, y=100 * np.interp(times_s, drive.times_s, drive.data[0]))
 
-        segments = rec.segments(min(0.5, rec.seconds), 0)
+        # A long hold gets longer segments, so that its dots stay few.
+        segments = rec.segments(min(max(0.5, rec.seconds // 60 / 2), rec.seconds), 0)
         features = feature_values(segments, rec.fs, ["mf", "mav"])
         active = features["mav"] > features["mav"].max() / 20
         middles_s = (np.arange(len(segments)) + 0.5) * segments.shape[1] / rec.fs
@@ -133,6 +150,9 @@ class EffortView:
         put(self._expected, x=middles_s, y=hz_per_m_s * velocity)
         fit(self._mf.y_range, mf_hz, signed=False)
 
+        if sim.settings.force:
+            self._show_endurance(sim, segments.std(axis=1), mf_hz)
+            return {"endurance_s": np.inf if sim.endurance_s is None else sim.endurance_s}
         fired = sum(((t >= 0) & (t < sim.seconds)).any() for t in sim.firing_times_s)
         first, last = sim.velocity_m_s([0, sim.seconds])
         self._stats.html = stats(
@@ -141,6 +161,27 @@ class EffortView:
                 "Peak force": f"{100 * force.data.max():.0f} %",
                 "Velocity, first to last": f"{first:.1f} → {last:.1f} m/s",
                 "MAV": _figure(features["mav"].mean() * _UV, "µV"),
+            }
+        )
+        return {}
+
+    def _show_endurance(self, sim: Simulation, rms_v: FloatArray, mf_hz: FloatArray) -> None:
+        """Compare the first tenth of a held force with the last tenth before it fails."""
+        held_s = sim.endurance_s
+        # A force near the maximum fails at once, and then the whole of its fading is compared.
+        end_s = held_s if held_s and held_s >= _SHORTEST_HOLD_S else sim.seconds
+        count = max(1, round(len(rms_v) * end_s / sim.seconds))
+        tenth = max(1, round(count / 10))
+
+        def first_to_last(values: FloatArray, unit: str) -> str:
+            first, last = values[:tenth].mean(), values[count - tenth : count].mean()
+            return f"{first:.0f} → {last:.0f} {unit}" if np.isfinite(first + last) else "none"
+
+        self._stats.html = stats(
+            {
+                "Endurance": f"over {sim.seconds:g} s" if held_s is None else f"{held_s:.0f} s",
+                "RMS, first tenth to last": first_to_last(rms_v * _UV, "µV"),
+                "MF, first tenth to last": first_to_last(mf_hz, "Hz"),
             }
         )
 
@@ -160,8 +201,9 @@ class ArrayView:
         )
         self._map = Picture(plot, "amplitude_map")
         self.rows = [[self._stats], [self._strip], [(plot, 2), self._limb.plot]]
+        self.simple = self.rows[:2]
 
-    def show(self, sim: Simulation, unit: int) -> None:
+    def show(self, sim: Simulation, unit: int) -> dict[str, float]:
         settings, rec = sim.settings, sim.recording
         self._limb.show(sim, None)
         columns = rec.data.reshape(len(settings.perspectives_deg), -1, rec.data.shape[1])
@@ -172,7 +214,8 @@ class ArrayView:
 
         # The window opens where the effort first peaks, so that it never falls on a rest.
         times_s = np.arange(0, max(0.01, sim.seconds - 0.4), 0.01)
-        start_s = times_s[settings.effort.at(times_s).argmax()] if settings.effort else 0
+        profile = settings.effort or settings.force
+        start_s = times_s[profile.at(times_s).argmax()] if profile else 0
         start = round((start_s + min(0.2, sim.seconds / 4)) * rec.fs)
         window = strip[:, start : start + round(self._WINDOW_S * rec.fs)]
         peak = np.abs(window).max(initial=0)
@@ -207,6 +250,7 @@ class ArrayView:
                 ),
             }
         )
+        return {}
 
 
 def _figure(value: float, unit: str) -> str:
