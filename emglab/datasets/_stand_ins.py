@@ -74,8 +74,9 @@ def stand_in(name: str, file: str) -> Recording:
     if name == "bursts":
         emg = _emg(rng, 28.5, effort=Effort.bursts(0.6, on_s=1.5, off_s=1.7, rise_s=0.4))
     else:
-        effort = Effort.bursts(0.6, on_s=3, off_s=1, rise_s=0.6)
-        emg = _emg(rng, 127, effort=effort, fatigue=0.35, fatigue_s=80)
+        # The same weight is lifted again and again, by a muscle that can only just finish.
+        lifts = preset("biceps", fs=1000, force=Effort.bursts(0.54, on_s=3, off_s=1, rise_s=0.6))
+        emg = Simulation(lifts, seconds=127, seed=rng).recording.data
     counts = _counts(_with_noise(emg, 0.05, rng), 16 if name == "bursts" else 12)
     return Recording(counts, 1000, ["biceps"], "counts", source=source)
 

@@ -23,7 +23,7 @@ def test_the_page_opens_on_a_biceps_whose_emg_shrinks_under_fat(visit):
 
 def test_sliders_views_and_files(visit, tmp_path):
     page = visit("simulator")
-    page.choose("preset", "Shi reference")
+    page.move("preset", "Shi reference")
     shi = Simulation("shi", seconds=2)
     assert max(page.column("emg", "y")) == pytest.approx(1e6 * shi.recording.data.max(), rel=1e-4)
 

@@ -9,6 +9,7 @@ FOLDER = Path(__file__).parents[2] / "docs" / "results"
 TOPICS = [
     "toy",
     "simulation",
+    "biceps",
     "instrument",
     "detection",
     "unmatched",

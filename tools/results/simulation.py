@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from emglab import datasets
 from emglab.signal.features import extract_features
 from emglab.signal.spectra import welch
 from emglab.signal.velocity import conduction_velocity
-from emglab.simulation import PRESETS, Simulation, preset, simulate, strip
+from emglab.simulation import Simulation, preset, simulate, strip
 from tools.results.tables import markdown_table
 
 TITLE = "The simulator"
 MUSCLES = 20
+PUBLISHED = ("shi", "phillips", "raghu", "matching")
 
 
 def spread(values: pd.Series, digits: int = 1) -> str:
@@ -64,35 +64,14 @@ def physics() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Measured on simulated EMG", "Ours", "Theory"])
 
 
-def fatigue() -> str:
-    def last_over_first(segments: np.ndarray, fs: float) -> pd.Series:
-        table = extract_features(segments, fs, ["mf", "rms"])
-        fifth = len(table) // 5
-        return table.tail(fifth).mean() / table.head(fifth).mean()
-
-    real = datasets.example("fatigue")
-    halves = real.segments(0.5)
-    measured = last_over_first(halves[halves.std(axis=1) > np.median(halves.std(axis=1))], real.fs)
-    tired = simulate(preset(fatigue=0.4, fatigue_s=real.seconds), seconds=real.seconds)
-    model = last_over_first(tired.segments(0.5), tired.fs)
-    return (
-        "From the first fifth to the last of the `fatigue` recording's stronger half seconds, MF "
-        f"moves by {measured.mf - 1:+.0%} and RMS by {measured.rms - 1:+.0%}. Slowing fibres "
-        f"alone (`fatigue=0.4`, a steady drive) changes MF by {model.mf - 1:+.0%} and RMS by "
-        f"{model.rms - 1:+.0%}. The model compresses the spectrum but misses the amplitude: its "
-        f"source does not lengthen, and nothing raises the drive. {real.source}"
-    )
-
-
 def section() -> str:
     return "\n\n".join(
         [
-            f"Each preset in 1-s segments of 100 s: the mean ± SD over {MUSCLES} random muscles. "
-            "The published CoVs are Shi's (2018), for one muscle.",
-            markdown_table(pd.DataFrame(map(preset_row, list(PRESETS)[:4]))),
+            f"Each published preset in 1-s segments of 100 s: the mean ± SD over {MUSCLES} random "
+            "muscles. The published CoVs are Shi's (2018), for one muscle.",
+            markdown_table(pd.DataFrame(map(preset_row, PUBLISHED))),
             "Against physics, with seed 0. Velocity is measured 70 to 100 mm from the innervation "
             "zone. MF grows a little less than velocity, because the source keeps its duration.",
             markdown_table(physics()),
-            fatigue(),
         ]
     )
