@@ -4,7 +4,8 @@ import subprocess
 import sys
 
 NAMES = (
-    "simulation chain features reading check matching variability sliders visitors crowd lessons"
+    "simulation chain features reading check matching variability sliders visitors crowd "
+    "recording lessons"
 )
 
 print("| Measurement | Result | Target | Detail |\n|---|--:|---|---|", flush=True)

@@ -19,7 +19,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import psutil
-from playwright.sync_api import Browser, Locator, Page, sync_playwright
+from playwright.sync_api import Browser, BrowserType, Locator, Page, sync_playwright
 
 PATIENCE_MS = 180_000
 LAPTOP = {"width": 1366, "height": 768}
@@ -106,17 +106,22 @@ def kernels_of(server: psutil.Process) -> list[psutil.Process]:
     return found
 
 
+def launch(kind: BrowserType, *flags: str) -> Browser:
+    """Start a Chromium with these flags, such as those for a fake sound input."""
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    return kind.launch(executable_path=path, args=["--disable-gpu", *flags])
+
+
 @contextmanager
 def chromium() -> Iterator[Browser]:
     """Start the system's Chromium, or else Playwright's; or the program that `FIREFOX` names."""
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
         if firefox := os.environ.get("FIREFOX"):  # this channel drives an unmodified Firefox
             path = shutil.which(firefox) or firefox
             browser = playwright.firefox.launch(channel="moz-firefox", executable_path=path)
         else:
-            browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+            browser = launch(playwright.chromium)
         yield browser
         browser.close()
 

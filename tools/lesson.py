@@ -31,7 +31,7 @@ KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 METADATA = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
 OUR_TAGS = ("nbval-check-output", "needs-real-data")
 DASHBOARD_ORDER = (
-    "simulator instrumentation panda check matching variability electrode_site analysis"
+    "simulator instrumentation panda check matching variability electrode_site record analysis"
 )
 
 

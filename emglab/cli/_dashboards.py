@@ -5,6 +5,7 @@ import os
 
 from emglab._core.content import DASHBOARDS
 from emglab._core.validate import check_integer
+from emglab.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="show only openly licensed recordings; implied by --host or --base-url",
     )
+    add(
+        "--serial",
+        nargs="*",
+        metavar="PORT",
+        help="let the record page open these serial ports, or any; for your own computer only",
+    )
 
 
 def run(options: argparse.Namespace) -> None:
@@ -35,6 +42,12 @@ def run(options: argparse.Namespace) -> None:
     own_computer = options.host in ("127.0.0.1", "localhost", "::1") and options.base_url == "/"
     if options.public or not own_computer:
         os.environ["EMGLAB_OPEN_DATA_ONLY"] = "1"
+    if options.serial is not None and (options.public or not own_computer):
+        raise InputError("--serial is for your own computer: visitors must not open its ports.")
+    # Always set, so that no server inherits the permission. emglab/live/_serial.py reads it.
+    os.environ["EMGLAB_SERIAL"] = (
+        "" if options.serial is None else ",".join(options.serial) or "all"
+    )
     serve(
         DASHBOARDS,
         host=options.host,

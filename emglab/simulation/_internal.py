@@ -2,6 +2,7 @@
 
 from emglab.simulation._electrodes import channel_positions_mm, contact_points
 from emglab.simulation._fatigue import VELOCITY_STEP
+from emglab.simulation._firing import rate_gain_hz
 from emglab.simulation._presets import as_settings
 from emglab.simulation._settings import FLAT_DEGREES, MONTAGE_WEIGHTS, UNIFORM_ONLY, slowest_m_s
 
@@ -13,5 +14,6 @@ __all__ = [
     "as_settings",
     "channel_positions_mm",
     "contact_points",
+    "rate_gain_hz",
     "slowest_m_s",
 ]

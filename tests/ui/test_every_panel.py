@@ -9,7 +9,7 @@ from tools.panels import NAMES, open_panel
 def test_all_dashboards_are_there():
     assert set(NAMES) == {
         *("simulator", "instrumentation", "panda", "check"),
-        *("matching", "variability", "electrode_site", "analysis"),
+        *("matching", "variability", "electrode_site", "record", "analysis"),
     }
 
 

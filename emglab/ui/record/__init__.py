@@ -1,0 +1,5 @@
+"""The `record` dashboard."""
+
+from emglab.ui.record._panel import RecordPanel
+
+__all__ = ["RecordPanel"]
