@@ -24,29 +24,33 @@ def saturation(cohort: datasets.Cohort) -> dict[str, object]:
 
 
 def svm(cohort: datasets.Cohort, scaled: bool, left_out: bool) -> dict[str, object]:
+    found = np.median([svm_finds(cohort, scaled, left_out, seed) for seed in range(5)], axis=0)
+    row = {"Data": f"`{cohort.name}`", "Subjects": "left out" if left_out else "mixed"}
+    return (
+        row | {"Scaled": "yes" if scaled else "no"} | dict(zip(TRIALS, found.round(), strict=True))
+    )
+
+
+def svm_finds(cohort: datasets.Cohort, scaled: bool, left_out: bool, seed: int) -> np.ndarray:
     def describe(x: np.ndarray) -> np.ndarray:
         x = x / x.std(axis=1, keepdims=True) if scaled else x
         return signal.extract_features(x, cohort.fs, "svm").to_numpy()
 
     versions = [cohort.segments] + [
-        signal.contaminate(cohort.segments, cohort.fs, *trial, mains=cohort.mains, seed=0)
+        signal.contaminate(cohort.segments, cohort.fs, *trial, mains=cohort.mains, seed=seed)
         for trial in TRIALS.values()
     ]
     tables = np.array([describe(x) for x in versions])
     splits = (
         [(cohort.subjects != s, cohort.subjects == s) for s in np.unique(cohort.subjects)]
         if left_out
-        else KFold(10, shuffle=True, random_state=0).split(cohort.segments)
+        else KFold(10, shuffle=True, random_state=seed).split(cohort.segments)
     )
     scores = np.empty(tables.shape[:2])
     for baseline, test in splits:
         detector = Svm().fit(tables[0, baseline])
         scores[:, test] = [-detector.decision_function(table[test]) for table in tables]
-    found = 100 * np.mean(scores[1:] > np.percentile(scores[0], 100 - FALSE_ALARM_PERCENT), axis=1)
-    row = {"Data": f"`{cohort.name}`", "Subjects": "left out" if left_out else "mixed"}
-    return (
-        row | {"Scaled": "yes" if scaled else "no"} | dict(zip(TRIALS, found.round(), strict=True))
-    )
+    return 100 * np.mean(scores[1:] > np.percentile(scores[0], 100 - FALSE_ALARM_PERCENT), axis=1)
 
 
 def clean_emg(cohort: datasets.Cohort) -> dict[str, object]:
@@ -81,7 +85,8 @@ def section() -> str:
         "The percentiles are over all the clean seconds of all subjects. SMR is the published "
         f"motion feature.\n\n{markdown_table(pd.DataFrame(map(clean_emg, cohorts)))}\n\n"
         "### The SVM, with and without amplitude\n\n"
-        f"This is the percentage found at {FALSE_ALARM_PERCENT} % false alarms. *Scaled* divides "
+        f"This is the percentage found at {FALSE_ALARM_PERCENT} % false alarms, as the median "
+        "of five random draws, between which hum varies by about 20 points. *Scaled* divides "
         "each second by its own RMS after it is spoilt, as any user could. *Mixed* has the same "
         "subjects in baseline and test, as in the published study, which found 100 % of each.\n\n"
         + markdown_table(found)
