@@ -23,7 +23,7 @@ from playwright.sync_api import Browser, BrowserType, Locator, Page, sync_playwr
 
 PATIENCE_MS = 180_000
 LAPTOP = {"width": 1366, "height": 768}
-KEYS = ("Home", "End", "ArrowLeft", "ArrowRight", "PageUp", "PageDown")
+KEYS = ("Home", "End", "ArrowLeft", "ArrowRight", "ArrowDown", "PageUp", "PageDown")
 
 # For each figure, how many pixels are neither white nor grey. A blank plot has none.
 COLOURED_PIXELS = """() => [...Bokeh.index.roots].filter((view) => view.canvas_view).map((view) => {
@@ -208,7 +208,7 @@ class Visit:
         control = self.control(name)
         with self.repaint():
             if to in KEYS:
-                control.locator(".noUi-handle").press(to)
+                control.locator(".noUi-handle, input[type=range], select").press(to)
             elif control.locator("select").count():
                 control.locator("select").select_option(label=to)
             elif (field := control.locator(".widget-readout, input[type=number]")).count():
@@ -218,6 +218,15 @@ class Visit:
                 control.get_by_text(to, exact=True).click()
             else:
                 control.locator("button, input").first.click()
+
+    def saved_texts(self) -> dict[str, str]:
+        """Return what each control of a saved page reads."""
+        return self.page.evaluate(
+            """Object.fromEntries([...document.querySelectorAll(".emg-control")].map((el) => [
+              el.className.match(/emg-control-(\\w+)/)[1],
+              el.querySelector(".emg-readout").textContent || el.querySelector(":checked").text,
+            ]))"""
+        )
 
     def column(self, source: str, column: str) -> list[Any]:
         """Return a column of the named ColumnDataSource, as the browser holds it."""

@@ -13,6 +13,9 @@ from emglab.errors import InputError
 # Labels with their values, or values that are their own labels.
 Options = Mapping[str, Any] | Iterable[Any]
 
+_MOST_STEPS = 1000  # more than a slider has pixels
+_FEW_NUMBERS = 5  # of a box for a seed, on a saved page
+
 
 @functools.cache
 def shared_layout() -> widgets.Layout:
@@ -27,6 +30,7 @@ class Control:
     """
 
     linked = True
+    sliding = False  # whether a saved page shows it as a slider, and not as a menu
 
     def __init__(self, name: str, label: str, widget: Any, help: str) -> None:
         self.name, self.label, self.widget, self.help = name, label, widget, help
@@ -53,14 +57,26 @@ class Control:
         """The extreme values, all of which the tests try."""
         return []
 
+    def steps(self) -> list[Any]:
+        """The values that a saved page can offer, in order and with the present one; or none."""
+        return []
+
+    def words(self, value: Any) -> str:
+        """A value in words, for exported pages."""
+        return f"{value:.10g}" if isinstance(value, float) else str(value)
+
     def text(self) -> str:
-        """The value in words, for exported pages."""
-        return f"{self.value:g}" if isinstance(self.value, float) else str(self.value)
+        """The present value in words."""
+        return self.words(self.value)
 
     def say(self, error: str | None) -> None:
         """Show an error in place of the help, or the help again."""
         alert = f'<span class="emg-error" role="alert">{escape(error or "")}</span>'
         self.note.value = alert if error else escape(self.help)
+
+    @property
+    def visible(self) -> bool:
+        return "emg-hidden" not in self.view._dom_classes
 
     def show(self, visible: bool) -> None:
         """Hide the control while it has no effect."""
@@ -72,6 +88,8 @@ class Slider(Control):
 
     It redraws while it is dragged, or on release only if it is not `live`.
     """
+
+    sliding = True
 
     def __init__(
         self,
@@ -107,6 +125,14 @@ class Slider(Control):
     def ends(self) -> list[Any]:
         return [self.widget.min, self.widget.max]
 
+    def steps(self) -> list[Any]:
+        (low, high), step = self.ends(), self.widget.step
+        count = int((high - low) / step + 1e-9)
+        indices = range(0, count + 1, count // _MOST_STEPS + 1)
+        values = (min(high, round(low + index * step, 12)) for index in indices)
+        # The present value stands for the step that it differs from by rounding alone.
+        return sorted([self.value, *(v for v in values if abs(v - self.value) > 1e-6 * step)])
+
 
 class Number(Slider):
     """A box for a whole number, such as a seed."""
@@ -117,6 +143,9 @@ class Number(Slider):
             value=value, min=low, max=high, description=label, layout=shared_layout()
         )
         Control.__init__(self, name, label, widget, help)
+
+    def steps(self) -> list[Any]:
+        return list(range(self.value, min(self.value + _FEW_NUMBERS, self.widget.max + 1)))
 
 
 class Menu(Control):
@@ -135,6 +164,7 @@ class Menu(Control):
         }[look]
         widget = kind(options=_pairs(options), description=label, layout=shared_layout())
         super().__init__(name, label, widget, help)
+        self.sliding = look == "slider"
         self.set(value)
 
     def set(self, value: Any) -> None:
@@ -151,8 +181,12 @@ class Menu(Control):
     def ends(self) -> list[Any]:
         return [value for _, value in self.widget.options]
 
-    def text(self) -> str:
-        return self.widget.label
+    def steps(self) -> list[Any]:
+        return self.ends()
+
+    def words(self, value: Any) -> str:
+        labels = (label for label, option in self.widget.options if option == value)
+        return next(labels, str(value))
 
 
 class Toggle(Control):
@@ -168,8 +202,11 @@ class Toggle(Control):
     def ends(self) -> list[Any]:
         return [False, True]
 
-    def text(self) -> str:
-        return "on" if self.value else "off"
+    def steps(self) -> list[Any]:
+        return self.ends()
+
+    def words(self, value: Any) -> str:
+        return "on" if value else "off"
 
 
 class Ticks(Control):
@@ -203,8 +240,8 @@ class Ticks(Control):
     def ends(self) -> list[Any]:
         return [tuple(self.boxes)[:2], tuple(self.boxes)]
 
-    def text(self) -> str:
-        return ", ".join(self.boxes[option].description for option in self.value)
+    def words(self, value: Any) -> str:
+        return ", ".join(self.boxes[option].description for option in value)
 
 
 class Button(Control):

@@ -6,15 +6,15 @@ import functools
 import logging
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from html import escape
+from pathlib import Path
 from typing import Any, Self
 
+from emglab._core.files import PathLike
 from emglab._core.validate import check_choice
 from emglab.errors import InputError
 from emglab.ui._kit.challenges import Challenge, ChallengeCard
 from emglab.ui._kit.controls import Control, shared_layout
 from emglab.ui._kit.header import Header, from_link, to_link
-from emglab.ui._kit.html import caption
 from emglab.ui._kit.sidebar import Sidebar, box
 from emglab.ui._kit.stage import Rows, Stage
 from emglab.ui._kit.web import is_static
@@ -40,6 +40,7 @@ class Panel:
     _main: Sequence[str] = ()  # the controls of the simple view
     _opening: Mapping[str, Any] = {}  # where the page starts, if not at the controls' defaults
     _challenges: Sequence[Challenge] = ()
+    _needs_python = False  # if true, the static site leaves the dashboard out
 
     def __init__(self, *, only: Iterable[str] | None = None, **values: Any) -> None:
         self._stage = Stage(guard=self.guard)
@@ -143,12 +144,44 @@ class Panel:
         if self._opening and not self._given:
             self.set(**self._opening)
         self._scenery = self.values  # what every challenge starts from
-        if self._card and not self._given and self._challenges[0].start:
-            self.set(**self._challenges[0].start)
+        self.set(**(self._challenges[0].start if self._card and not self._given else {}))
         self._start = self.values
-        self._judge()
         self._write_link()
         return self
+
+    def save(
+        self,
+        path: PathLike,
+        controls: Iterable[str] | None = None,
+        *,
+        max_mb: float = 15,
+        seconds: float = 60,
+    ) -> Path:
+        """Write one web page whose controls move with no Python, no server and no internet.
+
+        The page opens at the present settings, and holds a plot for each position of its controls.
+        If those are too many, the steps get coarser, and then the controls move one at a time.
+
+        Args:
+            path: The file to write, ending in `.html`.
+            controls: Names of the controls that are to move. The default is those of `only`, or
+                else the panel's main ones.
+            max_mb: The most that the file may take, in megabytes.
+            seconds: Roughly the most processor time to spend on working out the plots.
+
+        Returns:
+            The path of the file.
+
+        >>> import tempfile
+        >>> from emglab.ui import explore
+        >>> panel = explore(lambda slope: ([0, 1], [0, slope]), slope=("Slope", 0, 5, 1))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     panel.save(f"{folder}/line.html").name
+        'line.html'
+        """
+        from emglab.ui._kit.saved.page import save_page
+
+        return save_page(self, path, controls, max_mb, seconds)
 
     def guard(
         self, action: Callable[..., object], control: Control | None = None, *, redraw: bool = False
@@ -293,15 +326,9 @@ class Panel:
     def _repr_mimebundle_(self, **options: Any) -> Any:
         if not is_static():
             return {**self._view._repr_mimebundle_(**options), "text/plain": repr(self)}
-        self._before_saving()
-        shown = [c for group in self._side.groups.values() for c in group if c.linked]
-        settings = "; ".join(
-            f"{c.label}: {c.text()}" for c in shown if "emg-hidden" not in c.view._dom_classes
-        )
-        title = f'<div class="emg-header"><b class="emg-title">{escape(self.title)}</b></div>'
-        small_print = caption(f"These are controls in the running lesson. {settings}.")
-        figures = self._stage.static_html()
-        return {"text/html": f'<div class="emg-panel">{title}{figures}{small_print}</div>'}
+        from emglab.ui._kit.saved.page import exported_html
+
+        return {"text/html": exported_html(self)}
 
     def __repr__(self) -> str:
         return f"<{self.title}: run this cell to use the controls>"

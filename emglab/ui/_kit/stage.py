@@ -3,7 +3,8 @@
 import json
 import secrets
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from bokeh.core.json_encoder import serialize_json
@@ -71,6 +72,17 @@ class Stage(WebWidget):
                 self._send_stage()
             elif self._watched:
                 self._send_patch(events)
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Send nothing within the block, and the whole stage after it."""
+        with self.lock:
+            watched, self._watched = self._watched, False
+            try:
+                yield
+            finally:
+                self._watched, self._rearranged = watched, True
+                self.flush()
 
     def static_html(self) -> str:
         """Return the figures as they stand, for a page that has loaded `static_script`."""

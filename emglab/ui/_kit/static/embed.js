@@ -30,7 +30,8 @@ async function embed(element, stage, buffers = new Map()) {
 
 // A screen reader speaks the headline figures whenever they change.
 function fill(cell, html) {
-  cell.innerHTML = html;
+  if (cell.filled === html) return;
+  cell.innerHTML = cell.filled = html;
   cell.ariaLive = cell.querySelector(".emg-stats") ? "polite" : null;
 }
 

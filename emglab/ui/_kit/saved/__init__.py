@@ -1,0 +1,1 @@
+"""Pages whose controls move with no Python, because each state was worked out beforehand."""
