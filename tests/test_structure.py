@@ -15,7 +15,8 @@ PACKAGE = Path(emglab.__file__).parent
 LAYERS = [
     {"__main__"},
     {"cli"},
-    {"_server", "_publish"},
+    {"_server"},
+    {"_publish"},
     {"course"},
     {"ui"},
     {"studies"},

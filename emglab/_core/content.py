@@ -1,6 +1,8 @@
 """Where the lessons and dashboards are, in a checkout or inside the installed package."""
 
+import json
 from pathlib import Path
+from typing import Any
 
 from emglab.errors import InputError
 
@@ -15,6 +17,15 @@ README = _ROOT / "README.md"
 def lessons() -> list[Path]:
     """Return the lessons in the order of the course."""
     return sorted(LESSONS.glob("[0-9]*.ipynb"))
+
+
+def dashboards(folder: Path = DASHBOARDS) -> dict[Path, dict[str, Any]]:
+    """Return each dashboard's title, question and purpose, in the order of the landing page."""
+    about = {
+        path: json.loads(path.read_text("utf-8"))["metadata"]["emglab"]
+        for path in folder.glob("*.ipynb")
+    }
+    return dict(sorted(about.items(), key=lambda item: item[1]["order"]))
 
 
 def find_lesson(name: str) -> Path:

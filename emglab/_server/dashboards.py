@@ -11,8 +11,9 @@ from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
 
+from emglab._core.content import lessons
 from emglab._core.kernel import anchor_folders
-from emglab._server.landing import landing_page, notice_page
+from emglab._server.landing import landing_page, lesson_page, notice_page
 from emglab._server.offline import offline_voila
 from emglab._server.provisioner import DashboardKernels, warm_process
 from emglab._server.templates import KeepCompiled
@@ -30,6 +31,11 @@ class _Page(RequestHandler):
     def get(self) -> None:
         self.set_status(self.status)
         self.finish(self.html)
+
+
+class _Lesson(RequestHandler):
+    def get(self, name: str) -> None:
+        self.finish(lesson_page(name))
 
 
 class _Dashboard(TornadoVoilaHandler):
@@ -76,6 +82,7 @@ class Emglab(Voila):
         return [
             (re.escape(root), _Page, {"html": landing_page(folder)}),
             (re.escape(root.rstrip("/")), RedirectHandler, {"url": self.base_url}),
+            (f"{re.escape(root)}lessons/({'|'.join(path.stem for path in lessons())})", _Lesson),
             (f"{re.escape(root)}voila/render/({names})", _Dashboard, rendering),
             *(route for route in routes if _NEEDED_ROUTES.match(route[0].removeprefix(root))),
             (".*", _Page, {"html": notice_page("There is no such page."), "status": 404}),

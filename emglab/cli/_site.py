@@ -9,6 +9,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=Path("site"), help="default: site")
     parser.add_argument("--solutions", action="store_true", help="with the exercises solved")
     parser.add_argument("-j", "--jobs", type=int, help="lessons at a time (default: one per core)")
+    parser.add_argument(
+        "--slider-seconds",
+        type=float,
+        default=3.0,  # a hundred panels then take at most five minutes
+        metavar="S",
+        help="processor time for each panel's plots; more gives finer steps, and 0 freezes the "
+        "sliders and leaves out the dashboards (default: 3)",
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -16,7 +24,12 @@ def run(options: argparse.Namespace) -> int:
     from emglab._publish.site import build_site
 
     try:
-        build_site(options.folder, solutions=options.solutions, jobs=options.jobs)
+        build_site(
+            options.folder,
+            solutions=options.solutions,
+            jobs=options.jobs,
+            slider_seconds=options.slider_seconds,
+        )
     except LessonError as error:
         print(f"emglab: {error}", file=sys.stderr)
         return 1

@@ -30,7 +30,17 @@ Signals = Signal | Mapping[str, Signal]
 def show(*rows: Any, source: str = "") -> Any:
     """Draw figures, one to a row; a list of figures shares a row. End a cell with this call.
 
-    `source` is a line of small print, such as a recording's credit.
+    Args:
+        *rows: Figures from `figure`, or lists of them.
+        source: A line of small print, such as a recording's credit.
+
+    Returns:
+        The drawing, which a notebook shows when it ends a cell.
+
+    >>> plot = figure("A ramp", "Time (s)", "µV")
+    >>> line = plot.line([0, 1], [0, 100])
+    >>> show(plot, source="Made up.")
+    <plot: run this cell to draw it>
     """
     lines = [list(row) if isinstance(row, list | tuple) else [row] for row in rows]
     for plot in (plot for line in lines for plot in line if hasattr(plot, "legend")):
@@ -39,7 +49,20 @@ def show(*rows: Any, source: str = "") -> Any:
 
 
 def plot_signal(signals: Signals, fs: float | None = None, *, title: str = "") -> Any:
-    """Draw a recording, an array with its `fs`, or a dict of them: one plot a channel."""
+    """Draw a recording, an array with its `fs`, or a dict of them: one plot a channel.
+
+    Args:
+        signals: A recording, an array, or a dict of either by their labels.
+        fs: The sampling rate of any arrays, in hertz.
+        title: A heading.
+
+    Returns:
+        The drawing, which a notebook shows when it ends a cell.
+
+    >>> noise = np.random.default_rng(0).normal(0, 1e-4, 1000)
+    >>> plot_signal({"as it is": noise, "rectified": abs(noise)}, fs=1000)
+    <plot: run this cell to draw it>
+    """
     channels, source = _channels(signals, fs)
     longest_first = sorted(channels, key=lambda name: channels[name].seconds, reverse=True)
     plots: dict[str, Any] = {}
@@ -65,7 +88,23 @@ def plot_spectrum(
     log: bool = False,
     window_s: float = 0.5,
 ) -> Any:
-    """Draw the Welch spectra of a recording, an array with its `fs`, or a dict of them."""
+    """Draw the Welch spectra of a recording, an array with its `fs`, or a dict of them.
+
+    Args:
+        signals: A recording, an array, or a dict of either by their labels.
+        fs: The sampling rate of any arrays, in hertz.
+        title: A heading.
+        up_to_hz: The highest frequency to show, in hertz.
+        log: Whether the power's axis is logarithmic.
+        window_s: The length of the windows whose spectra are averaged, in seconds. Longer ones
+            show finer detail, and more scatter.
+
+    Returns:
+        The drawing, which a notebook shows when it ends a cell.
+
+    >>> plot_spectrum(np.random.default_rng(0).normal(0, 1e-4, 2000), fs=1000, log=True)
+    <plot: run this cell to draw it>
+    """
     channels, source = _channels(signals, fs)
     check_number("window_s", window_s, above=0)
     if up_to_hz != np.inf:

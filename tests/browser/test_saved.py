@@ -20,8 +20,7 @@ SHOWN = """() => {
     if (!plot) return cell.filled;
     const columns = plot.renderers.filter((r) => r.visible).flatMap((r) =>
       Object.keys(r.data_source.data).sort().map((name) => numbers(r.data_source.data[name])));
-    const fixed = [plot.x_range, plot.y_range].filter((range) => range.type === "Range1d");
-    return [[plot.title.text], ...fixed.map((range) => [range.start, range.end]), ...columns];
+    return [[plot.title.text], ...columns];
   });
 }"""
 
@@ -36,12 +35,14 @@ def drawn(cell):
         for data in sources
         for name in sorted(data)
     ]
-    fixed = [r for r in (cell.x_range, cell.y_range) if type(r).__name__ == "Range1d"]
-    return [[cell.title.text], *([r.start, r.end] for r in fixed), *columns]
+    return [[cell.title.text], *columns]
 
 
 def assert_equals_live(page, live):
-    """Give a new live panel the values that the page's controls show, and compare all else."""
+    """Give a new live panel the values that the page's controls show, and compare the two.
+
+    Axes are left out: some keep their range until the data outgrow it, so they depend on the past.
+    """
     live.set(
         **{name: value_of(live.controls[name], text) for name, text in page.saved_texts().items()}
     )
@@ -123,7 +124,7 @@ def test_a_dashboard_keeps_its_goal_and_works_in_a_locked_down_frame(opened, tmp
     saved = InstrumentationPanel().page().save(tmp_path / "gain.html")
     assert saved.stat().st_size < 15e6
     page = opened(saved)
-    for _ in range(4):
+    for _ in range(3):
         page.move("gain", "ArrowLeft")
     assert_equals_live(page, InstrumentationPanel().page())
     assert "Goal met" in page.text()
@@ -134,5 +135,5 @@ def test_a_dashboard_keeps_its_goal_and_works_in_a_locked_down_frame(opened, tmp
     page.page.goto(course.as_uri())
     frame = page.page.frame_locator("iframe")
     frame.locator(".emg-stage[data-painted]").wait_for()
-    frame.get_by_role("slider", name="Gain").fill("9")
+    frame.get_by_role("slider", name="Gain").fill("8")
     frame.get_by_text("Goal met").wait_for()

@@ -100,7 +100,17 @@ class Panel:
         return {name: control.value for name, control in self.controls.items() if control.linked}
 
     def set(self, **values: Any) -> None:
-        """Move controls from code and redraw once. Unlike a user's move, this raises errors."""
+        """Move controls from code and redraw once. Unlike a user's move, this raises errors.
+
+        Args:
+            **values: New values, by the controls' names, which `panel.values` lists.
+
+        >>> from emglab.ui import explore
+        >>> panel = explore(lambda slope: ([0, 1], [0, slope]), slope=("Slope", 0, 5, 1))
+        >>> panel.set(slope=3)
+        >>> panel.values
+        {'slope': 3}
+        """
 
         def move() -> None:
             for name in values:
@@ -117,7 +127,15 @@ class Panel:
         self._update(move, None, redraw=True, raising=True)
 
     def reset(self) -> None:
-        """Put every control back where it started."""
+        """Put every control back where it started.
+
+        >>> from emglab.ui import explore
+        >>> panel = explore(lambda slope: ([0, 1], [0, slope]), slope=("Slope", 0, 5, 1))
+        >>> panel.set(slope=3)
+        >>> panel.reset()
+        >>> panel.values
+        {'slope': 0}
+        """
         self.set(**self._start)
 
     def page(self) -> Self:
@@ -186,7 +204,22 @@ class Panel:
     def guard(
         self, action: Callable[..., object], control: Control | None = None, *, redraw: bool = False
     ) -> Callable[..., None]:
-        """Wrap a callback, from any thread: its changes are sent, and an error is a sentence."""
+        """Wrap a callback, from any thread: its changes are sent, and an error is a sentence.
+
+        Args:
+            action: The function to call.
+            control: The control beside which an error appears; by default it appears at the top.
+            redraw: Whether to draw the figures again afterwards.
+
+        Returns:
+            A function that takes the arguments of `action`, and shows an error on the panel.
+
+        >>> from emglab.ui import explore
+        >>> panel = explore(lambda slope: ([0, 1], [0, slope]), slope=("Slope", 0, 5, 1))
+        >>> panel.guard(lambda slope: panel.set(slope=slope))(9)
+        >>> "at most 5" in panel.error
+        True
+        """
         return lambda *arguments: self._update(
             functools.partial(action, *arguments), control, redraw=redraw
         )

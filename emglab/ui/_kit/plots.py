@@ -1,5 +1,7 @@
 """One look for every figure, and a line that can show a long signal quickly."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,10 +37,22 @@ _ONLY_BUTTONS_TAKE_CLICKS = ":host { pointer-events: none } * { pointer-events: 
 
 
 def figure(title: str = "", x: str = "", y: str = "", *, height: int = 240, **options: Any) -> Any:
-    """Return a Bokeh figure in the lab's style, with axis labels `x` and `y`.
+    """Return a Bokeh figure in the lab's style.
 
     It fills the width that it is given. Drag to zoom; the tools appear under the pointer.
-    Other options go to `bokeh.plotting.figure`.
+
+    Args:
+        title: A heading.
+        x: The label of the horizontal axis, with its unit.
+        y: The label of the vertical axis, with its unit.
+        height: The height in pixels.
+        **options: Anything else that `bokeh.plotting.figure` takes, such as `y_range`.
+
+    Returns:
+        The figure. Draw on it with `line` or `scatter`, and then pass it to `show`.
+
+    >>> figure("A ramp", "Time (s)", "µV", y_range=(0, 100)).title.text
+    'A ramp'
     """
     defaults = {"tools": "box_zoom,reset,save", "sizing_mode": "stretch_width"}
     plot = plotting.figure(

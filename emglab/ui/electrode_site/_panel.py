@@ -29,7 +29,15 @@ _INDEX_MENU = {
 
 
 class ElectrodeSitePanel(Panel):
-    """Traces, propagation and the five indices of a pair of electrodes, wherever it is put."""
+    """Traces, propagation and the five indices of a pair of electrodes, wherever it is put.
+
+    Args:
+        only: Names of the controls to show; all by default.
+        **values: Starting values, by the controls' names, which `panel.values` lists.
+
+    >>> ElectrodeSitePanel(only=["position_mm"], position_mm=0).values["position_mm"]
+    0
+    """
 
     title = "Electrode site"
     question = "Where on the muscle should the electrodes go?"

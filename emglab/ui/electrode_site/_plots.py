@@ -31,7 +31,7 @@ class MusclePlots:
         along = Range1d(0, 1)
         options = {"height": 395, "y_range": along, "tools": "save"}
         self.traces = figure(
-            "The array's channels, and your pair in blue",
+            "The array, with your pair in blue",
             "Time (ms)",
             "Position along the fibres (mm)",
             x_range=(0, _WINDOW_MS),

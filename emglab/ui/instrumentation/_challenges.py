@@ -6,16 +6,16 @@ _NONE_PERCENT = 0.05  # shows as 0.0 %
 
 CHALLENGES = (
     Challenge(
-        goal="This converter has only 8 bits. Find a gain that clips nothing, and that leaves the "
-        "signal-to-noise ratio (SNR) after it no worse than before.",
+        goal="This converter has only 8 bits. Find a gain that clips nothing, and that costs the "
+        "signal-to-noise ratio (SNR) less than 1 dB.",
         met=lambda panel: (
             panel._effects.clipped_percent < _NONE_PERCENT
-            and panel._effects.snr_after_db >= panel._effects.snr_before_db
+            and panel._effects.snr_after_db > panel._effects.snr_before_db - 1
         ),
         why="Too much gain drives the peaks into the rails. Too little leaves the signal only a "
         "few of the converter's steps.",
-        start={"bits": 8, "gain": 200_000},
-        answer={"gain": 10_000},
+        start={"bits": 8, "gain": 50_000},
+        answer={"gain": 5000},
     ),
     Challenge(
         goal="The electrodes are moving. Raise the SNR after the filter above 15 dB, and keep at "
@@ -32,19 +32,19 @@ CHALLENGES = (
         answer={"high_pass_hz": 20},
     ),
     Challenge(
-        goal="This logger stores only 250 samples a second. Bring the aliased share under 1 %.",
+        goal="This logger stores only 400 samples a second. Bring the aliased share under 1 %.",
         met=lambda panel: panel._effects.aliased_percent < 1,
         why="What lies above half the sampling rate must be cut before sampling. That costs EMG "
         "power, which is why EMG is sampled at 1000 Hz or more.",
         controls=["anti_alias_hz", "anti_alias_order"],
-        start={"adc_fs": 250, "anti_alias_hz": 500},
-        answer={"anti_alias_hz": 100, "anti_alias_order": 8},
+        start={"adc_fs": 400, "anti_alias_hz": 500},
+        answer={"anti_alias_hz": 150, "anti_alias_order": 8},
     ),
     Challenge(
-        goal="Four settings spoil this recording. Repair them: an SNR after above 12 dB, at least "
+        goal="Four settings spoil this recording. Repair them: an SNR after above 20 dB, at least "
         "90 % of the power kept, and nothing clipped.",
         met=lambda panel: (
-            panel._effects.snr_after_db > 12
+            panel._effects.snr_after_db > 20
             and panel._effects.kept_percent >= 90
             and panel._effects.clipped_percent < _NONE_PERCENT
         ),

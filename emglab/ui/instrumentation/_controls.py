@@ -8,6 +8,7 @@ from emglab.ui._kit.controls import Control, Menu, Slider, Toggle
 from emglab.ui._kit.panel import Values
 
 SIGNALS = {
+    "Simulated biceps": "biceps",
     "Simulated muscle": "simulated",
     "Biceps, a burst": "bursts",
     "Thigh, a steady hold": "grid",

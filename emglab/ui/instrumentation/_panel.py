@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,7 @@ from emglab.ui.instrumentation._plots import Spectra, Traces, feature_table, hea
 
 _CHOOSES_SIGNAL = {"signal", "channel", "start_s", "seed"}
 _ADDS_NOISE = {"noise_uv", "hum_uv", "mains", "contaminant", *controls.LEVELS.values()}
+_PRESETS = {"biceps": "biceps", "simulated": "shi"}  # by the value of `signal`
 _FORMATS = {"CSV": "csv", "MATLAB": "mat", "WAV": "wav", "EDF": "edf"}
 _FEW_FEATURES = ("mav", "mf", "zc", "ssc", "wl")
 _WORST_SQUASH_DB = 1
@@ -43,6 +45,10 @@ _HOW_MEASURED = (
 class InstrumentationPanel(Panel):
     """Sliders on noise, an amplifier and a converter. `stored` is the recording that results.
 
+    Args:
+        only: Names of the controls to show; all by default.
+        **values: Starting values, by the controls' names, which `panel.values` lists.
+
     >>> InstrumentationPanel(only=["gain", "bits"], adc_fs=1000).stored.fs
     1000.0
     """
@@ -53,6 +59,7 @@ class InstrumentationPanel(Panel):
 
     _lesson = "05_amplifiers_filters"
     _main = ("gain",)
+    _opening: Mapping[str, Any] = {"signal": "biceps"}
     _challenges = CHALLENGES
 
     stored: Recording
@@ -142,10 +149,11 @@ class InstrumentationPanel(Panel):
     def _recording(self, values: Values) -> Recording:
         if values["signal"] == "file" and self._upload.recording is not None:
             return self._upload.recording
-        if values["signal"] in ("file", "simulated"):
+        if values["signal"] in ("file", *_PRESETS):
             from emglab.simulation import preset, simulate
 
-            return simulate(preset("shi", fs=ANALOGUE_FS), seconds=SECONDS, seed=values["seed"])
+            name = _PRESETS.get(values["signal"], "shi")
+            return simulate(preset(name, fs=ANALOGUE_FS), seconds=SECONDS, seed=values["seed"])
         return _sample(values["signal"])
 
     def _add_noise(self, values: Values) -> None:
@@ -154,7 +162,7 @@ class InstrumentationPanel(Panel):
         x, notes = clean.data[0], [f"{clean.source}."]
         if values["signal"] == "file" and self._upload.recording is None:
             notes.insert(0, "No file has been chosen yet.")
-        elif values["signal"] != "simulated":
+        elif values["signal"] not in _PRESETS:
             notes.append("It counts as clean here, with whatever noise it had.")
         if lost := np.isnan(x).sum():
             notes.append(f"Gaps ({lost / clean.fs:.2g} s) are left out of every figure.")

@@ -48,7 +48,15 @@ _WAYS = (
 
 
 class MatchingPanel(Panel):
-    """A search in the background: its spectrum, its population and its pool of solutions."""
+    """A search in the background: its spectrum, its population and its pool of solutions.
+
+    Args:
+        only: Names of the controls to show; all by default.
+        **values: Starting values, by the controls' names, which `panel.values` lists.
+
+    >>> MatchingPanel(only=["search", "stop", "solution"], population=20).values["recording"]
+    'simulated'
+    """
 
     title = "Matching"
     question = "Which simulated muscle would give this recording?"

@@ -50,7 +50,7 @@ class SpectrumPlot:
     """The recording's spectrum and a candidate's, over a shade on the bins that count."""
 
     def __init__(self) -> None:
-        title = "Spectrum: only the shaded bands count in the error"
+        title = "Spectrum: the shaded bands count"
         ranges = {"x_range": Range1d(0, 1), "y_range": Range1d(0, 1)}
         self.plot = plot = figure(title, "Frequency (Hz)", "PSD", height=245, **ranges)
         self._result: Match | None = None

@@ -34,6 +34,10 @@ _SIZES = (20, 30, 50, 75, 100, 150, 200, 300, 400, 500, 600, "all")
 class PandaPanel(Panel):
     """PANDA or an SVM on a cohort, with the tested subject left out of the baseline.
 
+    Args:
+        only: Names of the controls to show; all by default.
+        **values: Starting values, by the controls' names, which `panel.values` lists.
+
     >>> panel = PandaPanel(only=["bins"], cohort="simulated", contaminant="sat")
     >>> panel.set(bins=8)
     """

@@ -63,6 +63,10 @@ _CAPTION = (
 class VariabilityPanel(Panel):
     """A feature's scatter, its sensitivity to the muscle, and what could explain a larger scatter.
 
+    Args:
+        only: Names of the controls to show; all by default.
+        **values: Starting values, by the controls' names, which `panel.values` lists.
+
     >>> VariabilityPanel(only=["feature", "depth_mm"], feature="mf").values["depth_mm"]
     21.0
     """

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,8 +20,8 @@ from emglab.ui._kit.web import SLIDER_SECONDS, static_script, web_file
 if TYPE_CHECKING:
     from emglab.ui._kit.panel import Panel
 
-# The site has about a hundred panels, and is to stay under 200 MB.
-_SITE_PANEL_BYTES = 1.5e6
+# The site has up to a hundred panels, and is to stay under 200 MB.
+_SITE_PANEL_BYTES = 2e6
 _FRAME_BYTES = 20_000  # for the labels and the markup round the states
 
 
@@ -59,13 +59,32 @@ def save_page(
 def exported_html(panel: Panel) -> str:
     """Return the panel for a page with `static_script`. It moves on the site, not in a report."""
     seconds = float(os.environ.get(SLIDER_SECONDS, 0))
-    if seconds and not panel.error:
+    if seconds and panel._header.page:
+        return "" if panel._needs_python else "".join(_challenges(panel, seconds))
+    if seconds and not (panel.error or panel._needs_python):
         return _moving(panel, sweep(panel, _chosen(panel, None), _SITE_PANEL_BYTES, seconds))
     panel._before_saving()
     shown = [c for group in panel._side.groups.values() for c in group if c.linked and c.visible]
     settings = "; ".join(f"{control.label}: {control.text()}" for control in shown)
     small_print = caption(f"These are controls in the running lesson. {settings}.")
     return f'<div class="emg-panel">{_title(panel)}{panel._stage.static_html()}{small_print}</div>'
+
+
+def _challenges(panel: Panel, seconds: float) -> Iterator[str]:
+    """Yield a dashboard's opening view, and then each challenge that can be met with no Python."""
+    for index in range(max(1, len(panel._challenges))):
+        if index:
+            panel.guard(panel._pose, redraw=True)(index)
+            panel._before_saving()
+            if not _chosen(panel, None) or _goal_is_lit(panel):
+                continue
+        swept = sweep(panel, _chosen(panel, None), _SITE_PANEL_BYTES, seconds)
+        if swept.has_goal or not index:
+            yield _moving(panel, swept)
+
+
+def _goal_is_lit(panel: Panel) -> bool:
+    return bool(panel._card and panel._card.state["met"])
 
 
 def _chosen(panel: Panel, controls: Iterable[str] | None) -> list[str]:
@@ -99,7 +118,7 @@ def _moving(panel: Panel, swept: Swept) -> str:
                 "combined": axis.combined,
             }
         )
-    about = {"controls": controls, "states": swept.states, "goal": swept.goal_met}
+    about = {"controls": controls, "states": swept.states, "goal": swept.has_goal}
     literal = json.dumps(about, separators=(",", ":")).replace("<", "\\u003c")
     packs = "".join(
         f'<script data-pack="{name}-{number}">emglabPack("{name}-{number}", "{pack}")</script>'

@@ -30,7 +30,7 @@ class Swept:
     axes: list[Axis]
     states: dict[str, str]
     packs: list[str]
-    goal_met: bool  # in any state
+    has_goal: bool  # one that is dark at the start, and that some state meets
 
     @property
     def size(self) -> int:
@@ -132,6 +132,7 @@ class _Visitor:
     def record(self, axes: list[Axis]) -> Swept:
         """Visit every state of the axes."""
         panel, swept = self.panel, Swept(axes, {}, [], False)
+        lit: list[bool] = []
         rest = {axis.name: self.start[axis.name] for axis in axes}
 
         def keep(moves: Values) -> None:
@@ -146,7 +147,7 @@ class _Visitor:
                 state["controls"] = [[c.text(), c.visible] for c in controls]
                 if panel._card:
                     state["goal"] = {k: panel._card.state[k] for k in ("goal", "met", "verdict")}
-                    swept.goal_met |= state["goal"]["met"]
+                    lit.append(state["goal"]["met"])
             swept.states[place] = recorder.packs.add(state)
 
         # Sliders change fastest, so that neighbours share a pack.
@@ -164,5 +165,5 @@ class _Visitor:
                     for value in axis.values:
                         keep(moves | {axis.name: value})
             recorder.packs.close()
-        swept.packs = recorder.packs.closed
+        swept.packs, swept.has_goal = recorder.packs.closed, any(lit) and not lit[0]
         return swept

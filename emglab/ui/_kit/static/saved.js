@@ -135,8 +135,11 @@ function savedPanel(el, { controls, states, goal }) {
     Object.assign(alert, { textContent: error ?? "", className: error ? "emg-error" : "" });
     stage.classList.toggle("emg-absent", Boolean(error));
     stage.ariaBusy = false;
-    await Promise.all([...(stage.emglab?.views ?? [])].map((view) => view.ready));
-    stage.dataset.painted = move;
+    // For tests. On a busy computer, BokehJS can paint and yet never say that it is ready.
+    const ready = Promise.all([...(stage.emglab?.views ?? [])].map((view) => view.ready));
+    Promise.race([ready, new Promise((done) => setTimeout(done, 5000))]).then(() => {
+      if (move === moves) stage.dataset.painted = move;
+    });
   }
 
   function go(to) {
