@@ -130,6 +130,9 @@ def serve(
         cull_idle_timeout=idle_s, cull_interval=max(1, idle_s // 4), cull_busy=True
     )
     config.VoilaKernelManager.fill_delay = 3.0  # let the visitor's page load first
+    # A crowd can put the server more than the usual 4 s behind a kernel's messages. Voila would
+    # then stop waiting for them, and send a blank page.
+    config.VoilaExecutor.update(iopub_timeout=180, startup_timeout=180)
     config.VoilaExporter.extra_loaders = [KeepCompiled()]
     app = Emglab(config=config)
     app.initialize([str(folder)])

@@ -70,8 +70,8 @@ def _run_kernel(arguments: list[str], folder: str, environment: dict[str, str]) 
     os.environ.clear()
     os.environ.update(environment)
     np.random.seed()  # noqa: NPY002  Python and Numba reseed theirs after a fork; NumPy does not
-    # With no parent to watch, a kernel outlives a crash of the warm process.
-    IPKernelApp.launch_instance(arguments, parent_handle=0)
+    # Told that its parent is process 1, a kernel watches none, and so outlives the warm process.
+    IPKernelApp.launch_instance(arguments, parent_handle=1)
 
 
 def _rehearse(notebooks: list[str], lifeline_fd: int) -> tuple[list[str], list[Any]]:
