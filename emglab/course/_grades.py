@@ -17,7 +17,7 @@ from emglab import __version__
 from emglab._core.files import atomic_path, table_as_csv
 from emglab._core.workers import run_points
 from emglab.course._assignments import read_assigned, version_of
-from emglab.course._cells import read_notebook
+from emglab.course._cells import RUBRIC, read_notebook
 from emglab.course._marking import STOPPED, Result, mark_exercises, written_answers
 from emglab.course._returned import Returned, identify, lesson_of, notebooks_in
 from emglab.course._roster import read_names, read_seeds, read_text, rows_under
@@ -174,8 +174,9 @@ def _written_row(student: str, written: Any, given: dict[str, Row]) -> Row:
                 f"0 to {written.out_of:g}; got {earlier['mark']!r}."
             )
     comment = re.sub(r"(^|(?<=[;\n]))'(?= *[-=+@])", "", earlier["comment"])  # as `_save` quoted it
+    rubric = re.sub(r"^[-*] ", "• ", written.rubric.removeprefix(RUBRIC).strip(), flags=re.M)
     values = [student, written.name, written.answer, mark, written.out_of, comment]
-    return dict(zip(_WRITTEN, [*values, written.question, written.rubric, key], strict=True))
+    return dict(zip(_WRITTEN, [*values, written.question, rubric, key], strict=True))
 
 
 def _sums(marks: list[Result], answers: list[Row]) -> Row:

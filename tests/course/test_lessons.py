@@ -82,7 +82,8 @@ def test_there_are_written_questions_and_terms_lead_to_the_glossary(path):
     assert sum(bool(marking(cell)) for cell in cells) >= 2, "Ask two written questions."
     anchors = set(filter(None, LINK.findall(prose)))
     assert len(anchors) >= 3 and anchors <= entries().keys()
-    assert "](../" not in LINK.sub("", prose), "Only the glossary is copied with the lessons."
+    others = LINK.sub("", prose).replace("](../docs/start.md)", "")
+    assert "](../" not in others, "Only the glossary and the start page go with the lessons."
 
 
 @rewritten
