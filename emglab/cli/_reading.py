@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     from emglab.recording import Recording
 
 # What a folder is searched for. A file that is named on its own is tried whatever its ending.
-_ENDINGS = ".acq .bdf .c3d .csv .dat .edf .h5 .hdf5 .hea .log .mat .npy .npz .tsv .txt .wav .xlsx"
+_ENDINGS = (
+    ".acq .asc .bdf .c3d .csv .dat .edf .emt .h5 .hdf5 .hea .log .lvm .mat .npy .npz .tsv .txt "
+    ".wav .xls .xlsx"
+)
 _REPORT_COLUMNS = (
     b"channel,start_s,stop_s,verdict,",
     b"channel,number,start_s,",

@@ -3,10 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from emglab._core.units import VOLTS_PER
 from emglab.errors import InputError
 from emglab.io._looks import FLAT, RAMP, RAW, SLOW, look_of
 from emglab.io._names import is_muscle
+from emglab.io._packed import PIECE
 from emglab.io._signal import EMG, ENVELOPE, MARKER, UNKNOWN, Signal, changed, stored
 from emglab.recording._internal import listed
 
@@ -25,8 +28,9 @@ def with_kinds_checked(signals: Sequence[Signal]) -> list[Signal]:
     def checked(signal: Signal) -> Signal:
         look = looks.get(signal)
         if look == MARKER and is_named_emg(signal):
-            # In volts, two levels are an amplifier swinging between its limits.
-            is_other = beside_raw and signal.unit not in VOLTS_PER
+            # In volts, levels other than zero are an amplifier swinging between its limits.
+            is_mask = signal.unit not in VOLTS_PER or bool(np.any(stored(signal)[:PIECE] == 0))
+            is_other = beside_raw and is_mask
         elif look == SLOW:
             is_other = beside_raw and not is_named_emg(signal)
         else:

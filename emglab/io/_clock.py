@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from emglab._core.units import SECONDS_PER
 from emglab._core.validate import FloatArray
+from emglab.io._events import LOST, MOST_EVENTS, Mark
 
 # Where the stamps have no unit, the one that gives a usual rate is meant. The ranges leave
 # room between them: a step of 0.1 could be 10 Hz or 10 kHz, and the person must say.
@@ -26,6 +27,7 @@ class Clock:
     problem: str = ""
     slots: NDArray[np.int64] | None = None
     notes: list[str] = field(default_factory=list)
+    joins: list[int] = field(default_factory=list)  # rows at which another stretch begins
 
 
 def read_clock(stamps: FloatArray, unit: str, stated_fs: float | None = None) -> Clock:
@@ -71,6 +73,7 @@ def read_clock(stamps: FloatArray, unit: str, stated_fs: float | None = None) ->
         return clock
     clock.fs = _rate(regular, seconds, clock)
     if back.any():
+        clock.joins += (np.flatnonzero(back & ~_beside(jumps)) + 1).tolist()
         clock.notes.append(
             f"Time goes back in {back.sum():,} place(s), first after row {back.argmax() + 1:,}: "
             "the rows are kept in the file's order."
@@ -86,19 +89,20 @@ def end_of(flags: NDArray[np.bool_]) -> int:
     return len(flags) - int(flags[::-1].argmax()) if flags.any() else 0
 
 
-def counter_note(counter: NDArray[np.number]) -> list[str]:
-    """Report where a sample counter, which may wrap round, skips."""
+def lost_samples(counter: NDArray[np.number]) -> tuple[list[str], list[Mark]]:
+    """Return a note and marks for the places where a sample counter, which may wrap, skips."""
     steps = np.diff(counter.astype(float))
     forward = steps[steps > 0]
     if len(forward) < 0.8 * len(steps) or not len(forward):
-        return []
+        return [], []
     skips = steps > np.median(forward)
     if not skips.any() or skips.mean() > 0.2:
-        return []
-    return [
+        return [], []
+    note = (
         f"The sample counter skips in {skips.sum():,} place(s), first after row "
         f"{skips.argmax() + 1:,}: samples were lost there, and the rest are joined."
-    ]
+    )
+    return [note], [Mark(LOST, int(row) + 1) for row in np.flatnonzero(skips)[:MOST_EVENTS]]
 
 
 def _even_clock(stamps: FloatArray, unit: str, stated_fs: float | None) -> Clock | None:
@@ -212,6 +216,7 @@ def _place_rows(strides: FloatArray, clock: Clock) -> None:
     note = f"Time jumps in {jumps.sum():,} place(s), by {missing / clock.fs:.4g} s in all"
     if missing > max(len(strides), 10_000):
         clock.notes.append(f"{note}, which is longer than the data: the parts are joined.")
+        clock.joins += (np.flatnonzero(jumps) + 1).tolist()
     else:
         clock.notes.append(f"{note}: the missing rows became gaps.")
         clock.slots = np.concatenate([[0], np.cumsum(strides)]).astype(np.int64)

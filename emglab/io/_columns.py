@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from emglab.io._clock import Clock, counter_note, end_of, read_clock
-from emglab.io._contents import Contents
+from emglab.io._clock import Clock, end_of, lost_samples, read_clock
+from emglab.io._contents import Contents, Extras
+from emglab.io._events import JOIN, Mark
+from emglab.io._looks import FLAT, RAW, look_of
 from emglab.io._names import is_envelope, is_muscle, is_unit, kind_of, split_unit
 from emglab.io._signal import (
     COUNTER,
@@ -47,13 +49,14 @@ def from_columns(
     A rate that a signal already has must agree with that, unless a device's header is `trusted`.
     """
     named_time = any(signal.kind == TIME for signal in signals)
-    signals = _like_the_emg([_by_its_values(_unless_a_signal(s), len(signals)) for s in signals])
+    signals = _like_the_emg([by_its_values(_unless_a_signal(s), len(signals)) for s in signals])
     stated = next((signal.fs for signal in signals if signal.fs), None)
     clocks = {
         at: read_clock(np.asarray(signal.samples, float), signal.unit, signal.fs or stated)
         for at, signal in enumerate(signals)
         if signal.kind == TIME and len(signal.samples)
     }
+    main: Clock | None = None
     notes, problem = list(notes), Contents.rate_problem
     notes += [
         f"{listed([signals[at].name])} rises steadily and was read as time: give fs if it is not."
@@ -64,7 +67,10 @@ def from_columns(
         if signal.kind == TIME or not len(signal.samples) or not (clock := _clock_for(at, clocks)):
             continue
         disagree = clock.fs and signal.fs and abs(clock.fs / signal.fs - 1) > 0.02
+        if disagree and trusted and len(signal.samples) < clock.length:
+            continue  # a slower channel, beside the clock of a faster one
         if signal.kind in (EMG, ENVELOPE, UNKNOWN):
+            main = clock if main is None or clock.length > main.length else main
             notes += clock.notes
             problem = clock.problem or problem
             if disagree:
@@ -72,10 +78,14 @@ def from_columns(
                 notes += [f"The file {problem}."] * trusted
         fs = None if disagree and not trusted else signal.fs or clock.fs
         signals[at] = _on_clock(replace(signal, fs=fs), clock)
-    if not any(clock.fs for clock in clocks.values()):
-        counters = [signal.samples for signal in signals if signal.kind == COUNTER]
-        notes += counter_note(counters[0]) if counters else []
-    return Contents(layout, signals, list(dict.fromkeys(notes)), rate_problem=problem)
+    marks = [Mark(JOIN, row) for row in main.joins] if main else []
+    counters = [signal.samples for signal in signals if signal.kind == COUNTER]
+    if counters and not any(clock.fs for clock in clocks.values()):
+        lost, marks = lost_samples(counters[0])
+        notes += lost
+    extras = Extras(marks, slots=main.slots if main else None)
+    notes = list(dict.fromkeys(notes))
+    return Contents(layout, signals, notes, rate_problem=problem, _extras=extras)
 
 
 def without_padding(samples: np.ndarray) -> np.ndarray:
@@ -90,7 +100,7 @@ def _is_unnamed(signal: Signal) -> bool:
 def _unless_a_signal(signal: Signal) -> Signal:
     """A column headed "s" or "Trial 2" may be the signal itself, which goes down as well as up."""
     values, name = signal.samples[:1000], signal.name.lower()
-    if signal.unit or len(values) <= 12:
+    if (signal.unit and signal.kind != LABEL) or len(values) <= 12:
         return signal
     falls = bool(np.mean(values[1:] < values[:-1]) > 0.25)
     varied = len(np.unique(values)) > min(40, len(values) / 2)
@@ -105,7 +115,7 @@ def _unless_a_signal(signal: Signal) -> Signal:
     return replace(signal, kind=EMG if "emg" in name else UNKNOWN) if is_signal else signal
 
 
-def _by_its_values(signal: Signal, columns: int) -> Signal:
+def by_its_values(signal: Signal, columns: int) -> Signal:
     """Know a time column, a counter or a label whose name does not give it away."""
     if signal.kind != UNKNOWN or signal.unit or is_muscle(signal.name):
         return signal
@@ -134,9 +144,11 @@ def _by_its_values(signal: Signal, columns: int) -> Signal:
 
 
 def _like_the_emg(signals: list[Signal]) -> list[Signal]:
-    """Beside "EMG 1 (mV)", a column "Left (mV)" is EMG too."""
+    """Beside "EMG 1 (mV)", a column "Left (mV)" is EMG too, if it looks like it."""
     units = {signal.unit for signal in signals if signal.kind == EMG} - {""}
-    return [replace(s, kind=EMG) if s.kind == UNKNOWN and s.unit in units else s for s in signals]
+    alike = [s for s in signals if s.kind == UNKNOWN and s.unit in units]
+    emg = {s for s in alike if look_of(s) in (RAW, FLAT)}
+    return [replace(s, kind=EMG) if s in emg else s for s in signals]
 
 
 def _clock_for(at: int, clocks: dict[int, Clock]) -> Clock | None:

@@ -48,13 +48,21 @@ class Extras:
 
     Attributes:
         marks: Events counted in rows of the longest signal.
+        marking: The names of the columns of text that gave marks.
         limit_bytes: The most that a recording's samples may take in memory.
+        slots: Where each row went, if missing rows became gaps.
+        units_mentioned: Those in a header that does not say whose they are.
+        refusal: Why no signal can be taken for the EMG unasked.
         written: For a file from `write`, the name in `aux` and the channel's name of each aux
             signal, by its position.
     """
 
     marks: Sequence[Mark] = ()
+    marking: Sequence[str] = ()
     limit_bytes: float = np.inf
+    slots: np.ndarray | None = None
+    units_mentioned: Sequence[str] = ()
+    refusal: str = ""
     written: Mapping[int, tuple[str, str]] | None = None
 
 
@@ -151,7 +159,7 @@ class Contents:
         chosen = self.choose(channels)
         first, names = chosen[0], [signal.name for signal in chosen]
         rate, rate_notes = self._rate(first, fs, unasked=channels is None)
-        factors, common, unit_notes = scales(chosen, unit, gain)
+        factors, common, unit_notes = scales(chosen, unit, gain, self._extras.units_mentioned)
         data = stack(chosen, factors, self.source, self._extras.limit_bytes)
         if all(np.isnan(row).all() for row in data):
             raise InputError(f"{self.source} has no values for {listed(names)}.")
@@ -164,6 +172,7 @@ class Contents:
         if channels is None:
             kept = {*chosen, *beside, *marking}
             rest = [s for s in self.signals if s not in kept and s.kind != TIME]
+            rest = [s for s in rest if s.name not in self._extras.marking]
             notes += choice_notes(chosen, self.measured, beside, rest)
         notes += sample_notes(data, names, rate)
         aux = self._aux({s: rates[s] for s in beside}, first, unit=unit, gain=gain)
@@ -181,6 +190,9 @@ class Contents:
         return replace(self, signals=with_kinds_checked(self.signals))
 
     def _emg_groups(self) -> list[list[Signal]]:
+        if self._extras.refusal:
+            setting = "channels" if self.measured else None
+            raise InputError(f"{self.source} {self._extras.refusal}.", setting)
         if not self.measured:
             only = listed(f"{s.name}: {s.kind}" for s in self.signals)
             raise InputError(
@@ -254,7 +266,7 @@ class Contents:
             if e.channel not in gone
         ]
         row_rate = rates[max(rates, key=lambda signal: len(stored(signal)))]
-        events += [mark.at(row_rate) for mark in self._extras.marks]
+        events += [mark.placed(self._extras.slots).at(row_rate) for mark in self._extras.marks]
         marked = {s: marks_in(s) for s in rates if s.kind in (MARKER, LABEL) and s not in chosen}
         events += [mark.at(rates[signal]) for signal, marks in marked.items() for mark in marks]
         return events, [signal for signal, marks in marked.items() if marks]

@@ -1,7 +1,7 @@
 """Events from a file's marker and label columns, and from the joins between its stretches."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from emglab.io._signal import LABEL, Signal, stored
 from emglab.recording import Event
 from emglab.recording._internal import Note, listed
 
-JOIN = "join"
+JOIN, LOST = "join", "samples lost"
 MOST_EVENTS = 100_000  # of one column; more are a signal
 _MOST_CODES = 256  # as on a trigger port of eight lines
 _MOST_JOIN_NOTES = 8
@@ -24,6 +24,12 @@ class Mark(NamedTuple):
     name: str
     row: int
     stop: int | None = None
+
+    def placed(self, slots: np.ndarray | None) -> "Mark":
+        """Follow the rows to their places, where missing ones became gaps."""
+        if slots is None or max(self.row, (self.stop or 0) - 1) >= len(slots):
+            return self
+        return Mark(self.name, int(slots[self.row]), self.stop and int(slots[self.stop - 1]) + 1)
 
     def at(self, fs: float) -> Event:
         return Event(self.name, self.row / fs, None if self.stop is None else self.stop / fs)
@@ -66,10 +72,10 @@ def marks_in(signal: Signal) -> list[Mark]:
         return []
     length = len(stored(signal))
     starts, values = _runs(signal)
-    if not len(starts) or len(np.unique(values)) > _MOST_CODES or _is_restless(starts, length):
+    if not len(starts) or len(np.unique(values)) > _MOST_CODES or is_restless(starts, length):
         level = None if signal.kind == LABEL else _switching_level(signal)
         starts, values = _runs(signal, level) if level is not None else (starts[:0], values[:0])
-    if len(starts) < 2 or _is_restless(starts, length):
+    if len(starts) < 2 or is_restless(starts, length):
         return []
     stops = np.append(starts[1:], length)
     codes, which = np.unique(values, return_inverse=True)
@@ -91,8 +97,9 @@ def run_mark(name: str, start: int, stop: int) -> Mark:
     return Mark(name, int(start), int(stop) if stop - start > 1 else None)
 
 
-def _is_restless(starts: Sequence[int] | np.ndarray, length: int) -> bool:
-    return len(starts) > max(10, length / 10)
+def is_restless(runs: Sized, length: int) -> bool:
+    """Tell a column that changes too often to be marking anything."""
+    return len(runs) > max(10, length / 10)
 
 
 def _runs(signal: Signal, level: float | None = None) -> tuple[np.ndarray, np.ndarray]:

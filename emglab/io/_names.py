@@ -15,7 +15,8 @@ _KIND_OF_UNIT = {
 }
 _KIND_OF_NAME = {  # the first match wins, so "EMG 1: ACC X" is motion
     TIME: r"time\w*|zeit|temps|tiempo|tempo|tijd|czas|clock|date\w*|millis|micros|elapsed|"
-    r"^(t|ts|s|ms|x|secs?|(milli|micro)?seconds?)$|时间|時間|время",
+    r"(all|sample|rel|abs)time\w*|"
+    r"^(t|ts|s|ms|x|x value|secs?|(milli|micro)?seconds?)$|时间|時間|время",
     "motion": r"acc[xyz]?|accel\w*|gyr\w*|mag[xyz]?|magnet\w*|imu|quat(ernion)?|orient\w*|angle|"
     r"gonio\w*|pitch|roll|yaw|[xyz] axis|position|velocity|speed|xyz|^[agm] ?[xyz]( \d+)?$",
     "marker": r"mark(er)?s?|events?|trig(ger)?s?|sync\w*|status|switch\w*|digital|button|"
@@ -99,7 +100,9 @@ def is_envelope(name: str) -> bool:
     """Tell whether the name says that the signal was rectified or smoothed."""
     rectified = r"rect(ified| emg|$)"  # "Rect. fem." is a muscle
     return bool(
-        re.search(rf"\b(rms|abs|env|envelope|{rectified}|integ\w+|iemg|mav)\b", _words(name))
+        re.search(
+            rf"\b(rms|abs|env|envelope|{rectified}|integ\w+|smooth(ed)?|iemg|mav)\b", _words(name)
+        )
     )
 
 

@@ -30,6 +30,7 @@ _FORMATS = {
                "matlab", ".mat"),
     "NumPy": (rb"\x93NUMPY|PK\x03\x04.{26}[^\0]{1,200}?\.npy", "numpy", ".npy .npz"),
     "Excel": (rb"PK\x03\x04", "excel", ".xlsx .xlsm"),
+    "Excel 97": (rb"\xd0\xcf\x11\xe0", "excel", ".xls"),
     "BIOPAC": (rb"..(\0\0\0[\x1e-\xff]\0\0|[\x1e-\xff]\0\0\0..\0\0)", "biopac", ".acq"),
     "C3D": (rb"[\x01-\x08]\x50", "c3d", ".c3d"),
     "WFDB": (rb"(#[^\n]*\n)*[-\w]+(/\d+)? \d+[^\n]*\n(#[^\n]*\n)*\S+\.(dat|mat) \d",
@@ -40,7 +41,6 @@ _NOT_READ = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture, not a recording",
     rb"\x1f\x8b|BZh\d1AY|7z\xbc\xaf|Rar!|\xfd7zXZ": "a compressed archive: unpack it first",
     rb".{257}ustar": "an archive: unpack it, or export a .mat file if it is from OTBioLab",
-    rb"\xd0\xcf\x11\xe0": "an old or password-protected Office file: save it as .xlsx or CSV",
     rb"\x80[\x02-\x05][\x95}\](c]": "a Python pickle, which could run code: save it as .npy or CSV",
     rb"ID3[\x02-\x04]|OggS|fLaC|.{4}ftyp(M4A|mp4|isom)": "sound or video: export it as WAV",
     rb"version https://git-lfs": "only a Git LFS pointer: fetch the file itself",
@@ -110,7 +110,8 @@ def scan(path: File, *, max_mb: float = 2000) -> Contents:
             message = f"{source.name} starts as {kind} but is damaged or cut off."
             raise InputError(message) from error
     notes, ending = list(contents.notes), Path(source.name).suffix.lower()
-    if _named_as(source.name) and ending not in endings.split() and ending != ".dat":
+    # Many programs give these two endings to text.
+    if _named_as(source.name) and ending not in (*endings.split(), ".dat", ".xls"):
         notes.append(f"The name ends in {ending}, but the file is {kind} and was read as such.")
     contents = contents._checked()._with(limit_bytes=source.limit_bytes)
     return replace(contents, source=source.name, notes=tuple(notes))

@@ -17,10 +17,16 @@ _BYTES_PER_SAMPLE = 8
 
 
 def scales(
-    signals: Sequence[Signal], unit: str | None = None, gain: float | None = None
+    signals: Sequence[Signal],
+    unit: str | None = None,
+    gain: float | None = None,
+    mentioned: Sequence[str] = (),
 ) -> tuple[list[float], str, list[str]]:
-    """Return what to multiply each signal by, the unit that this gives, and notes on it."""
-    units, notes = _stated_units(signals) if unit is None else _given_unit(signals, unit)
+    """Return what to multiply each signal by, the unit that this gives, and notes on it.
+
+    `mentioned` are the units in a header that does not say whose they are.
+    """
+    units, notes = _stated_units(signals, mentioned) if unit is None else _given_unit(signals, unit)
     factors = [VOLTS_PER.get(one, 1.0) for one in units]
     if gain is None:
         return factors, "V" if units[0] in VOLTS_PER else units[0] or "a.u.", notes
@@ -76,7 +82,9 @@ def _given_unit(signals: Sequence[Signal], unit: str) -> tuple[list[str], list[s
     return [given] * len(signals), [note] if replaced else []
 
 
-def _stated_units(signals: Sequence[Signal]) -> tuple[list[str], list[str]]:
+def _stated_units(
+    signals: Sequence[Signal], mentioned: Sequence[str]
+) -> tuple[list[str], list[str]]:
     stated = [signal.unit for signal in signals]
     if len({group_of(signal)[1] for signal in signals}) > 1:
         found = listed(dict.fromkeys(unit or "none" for unit in stated))
@@ -86,6 +94,9 @@ def _stated_units(signals: Sequence[Signal]) -> tuple[list[str], list[str]]:
             "unit",
         )
     as_they_are = "so values are as in the file: give unit if known."
+    if stated[0] == "" and mentioned:
+        units = " and ".join(mentioned)
+        return stated, [f"The header mentions {units}, but not clearly as the unit, {as_they_are}"]
     if stated[0] == "":
         return stated, [f"The unit is not stated, {as_they_are}"]
     if stated[0] == "counts":

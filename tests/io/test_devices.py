@@ -12,7 +12,7 @@ from emglab import InputError, read
 from emglab.io import scan
 from tests.io.layouts import COUNTS, EMG, LAYOUTS, MARKERS, PLUX, opensignals, rows
 
-VOLTS = {"V": 1, "mV": 1e-3, "uV": 1e-6}
+VOLTS = {"V": 1, "mV": 1e-3, "mv": 1e-3, "uV": 1e-6}
 
 
 def file_of(name):
@@ -100,14 +100,18 @@ def test_vicon_markers_alone_are_not_emg():
 
 
 @pytest.mark.needs("formats")
-def test_every_real_file_agrees_with_its_independent_reading(formats_folder):
+@pytest.mark.parametrize(("part", "count"), [("", 27), ("more", 13)])
+def test_every_real_file_agrees_with_its_independent_reading(formats_folder, part, count):
+    formats_folder = formats_folder / part
     with (formats_folder / "expected.csv").open() as file:
         expected = list(csv.DictReader(file))
-    assert len(expected) >= 27
+    assert len(expected) >= count
     for row in expected:
         contents = scan(formats_folder / row["file"])
         if row["fs_hz"]:
             rec = contents.to_recording()
+            if (first := row["first_emg_channel"]) in rec.aux:  # it has a rate of its own
+                rec = contents.to_recording(channels=first)
             assert rec.fs == pytest.approx(float(row["fs_hz"]), rel=5e-5), row["file"]
         else:
             with pytest.raises(InputError) as asked:
@@ -120,7 +124,7 @@ def test_every_real_file_agrees_with_its_independent_reading(formats_folder):
         assert len(rec.channels) + len(other_rates) == int(row["emg_channels"]), row["file"]
         assert rec.data.shape[1] == int(row["samples"]), row["file"]
         assert (rec.unit == "V") == (row["unit"] in VOLTS), row["file"]
-        first = np.array(row["first_three_values"].split(), float) * VOLTS.get(row["unit"], 1)
-        np.testing.assert_allclose(rec.data[0, :3], first, rtol=1e-6, err_msg=row["file"])
+        values = np.array(row["first_three_values"].split(), float) * VOLTS.get(row["unit"], 1)
+        np.testing.assert_allclose(rec.data[0, :3], values, rtol=1e-6, err_msg=row["file"])
         if not row["first_emg_channel"].startswith("unnamed"):
             assert row["first_emg_channel"].startswith(rec.channels[0]), row["file"]

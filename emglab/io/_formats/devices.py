@@ -13,10 +13,12 @@ from emglab.io._columns import column, from_columns, without_padding
 from emglab.io._contents import Contents
 from emglab.io._events import joins
 from emglab.io._formats import opensignals
-from emglab.io._formats.plain import headings, signals_of
+from emglab.io._formats.headings import headings
+from emglab.io._formats.plain import signals_of
 from emglab.io._names import is_unit, kind_of, split_unit
 from emglab.io._signal import COUNTER, EMG, OTHER_BLOCK, TIME, UNKNOWN, Signal
 from emglab.io._text.cells import CLOCK, NUMBER, number, split
+from emglab.io._text.rows import Words
 from emglab.io._text.settings import stated_rate
 from emglab.io._text.table import Table
 
@@ -199,16 +201,25 @@ def _labchart(table: Table) -> Contents | None:
         _labchart_block(table, header, slice(start, stop))
         for (start, header), stop in zip(headers.items(), stops, strict=True)
     ]
-    alike, others = [], []
-    for nth, block in enumerate(blocks, 1):
+    alike, others, comments, kept_rows = [], [], [], 0
+    for nth, (block, start) in enumerate(zip(blocks, headers, strict=True), 1):
         if [(s.name, s.fs, s.unit) for s in block] == [(s.name, s.fs, s.unit) for s in blocks[0]]:
             alike.append(block)
+            stop, shift = start + len(block[0].samples), kept_rows - start
+            comments += [
+                Words(text.strip(), -1, words.row + shift, words.row + shift + 1)
+                for words in table.words
+                if start <= words.row < stop
+                for text in re.findall(r"#(?:\*|\d+) (.+?)(?= #(?:\*|\d+) |$)", words.text)
+            ]
+            kept_rows += stop - start
         else:
             others += [replace(s, name=f"block {nth}: {s.name}", kind=OTHER_BLOCK) for s in block]
     signals = [
         replace(parts[0], samples=np.concatenate([part.samples for part in parts]))
         for parts in zip(*alike, strict=True)
     ]
+    table.words = comments
     ends_s = list(accumulate(len(block[0].samples) / (block[0].fs or 1) for block in alike))
     return Contents("LabChart text", signals + others, table.notes, events=joins(ends_s[:-1]))
 

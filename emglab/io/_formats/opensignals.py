@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from emglab.io._clock import counter_note
+from emglab.io._clock import lost_samples
 from emglab.io._contents import Contents
 from emglab.io._names import kind_of
 from emglab.io._signal import COUNTER, UNKNOWN, Signal
@@ -25,5 +25,6 @@ def signal(name: str, sensor: str | None, samples: np.ndarray, fs: float) -> Sig
 
 
 def contents(layout: str, signals: Sequence[Signal], notes: Sequence[str] = ()) -> Contents:
-    lost = [note for s in signals if s.kind == COUNTER for note in counter_note(s.samples)]
-    return Contents(layout, signals, [*notes, *lost[:1]])
+    losses = (lost_samples(signal.samples) for signal in signals if signal.kind == COUNTER)
+    lost, marks = next((loss for loss in losses if loss[0]), ([], []))
+    return Contents(layout, signals, [*notes, *lost])._with(marks=marks)

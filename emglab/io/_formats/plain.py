@@ -3,36 +3,60 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from emglab._core.units import standard_unit
-from emglab.io._columns import column, from_columns, without_padding
+from emglab.io._columns import by_its_values, column, from_columns, without_padding
 from emglab.io._contents import Contents
-from emglab.io._names import is_muscle, is_unit, kind_of, split_unit
+from emglab.io._events import JOIN, is_personal
+from emglab.io._formats.described import Described, describe
+from emglab.io._formats.headings import headings, kind_at, telling
+from emglab.io._names import split_unit
 from emglab.io._signal import COUNTER, EMG, ENVELOPE, LABEL, TIME, UNKNOWN, Signal
-from emglab.io._text.cells import CLOCK, SPACES, TEXT, is_comment, split, trimmed
-from emglab.io._text.dialect import DELIMITERS
-from emglab.io._text.settings import RATE_NAME, rates_row, stated_rate, stated_unit, states_rate
+from emglab.io._text.cells import CLOCK, NUMBER, TEXT, cell_type, is_comment, split, trimmed
+from emglab.io._text.rows import Words
+from emglab.io._text.settings import (
+    RATE_NAME,
+    rate_doubt,
+    rates_row,
+    stated_rate,
+    stated_unit,
+    units_mentioned,
+)
 from emglab.io._text.table import Table
+from emglab.recording import Event
+from emglab.recording._internal import listed
 
 _SUMMARY = re.compile(r"(?i)(mean|average|median|sum|total|max|min|sd|std|rms|peak)")
-_SETTING = re.compile(r"(?i)\W*(subject|patient|participant|name|operator|date|born|units?)\b")
 
 
 def plain(table: Table) -> Contents:
     """Read a table that is in no device's layout."""
     _drop_numbered_heading(table)
+    described = describe(table.lines, table.delimiter)
     names, units = headings(table)
-    notes = _remark_notes(table, names)
+    if described.names and _describes_better(described, names, table):
+        names, units = headings(table, described.lines + described.settings)
+    notes = _remark_notes(table, names) + _spoilt_row_note(table, names)
     notes += _drop_rows_without_time(table, names)
     rates = rates_row(table.head, len(table.columns))
-    signals = signals_of(table, names, units or table.cell_units, rates, _kinds_above(table, names))
+    names, units = table.padded(names), table.padded(units or table.cell_units)
+    notes += _add_described(described, table, names, units, rates)
+    signals = signals_of(table, names, units, rates, _kinds_above(table, trimmed(names)))
+    has_time = any(signal.kind == TIME for signal in signals)
     fs, unit = stated_rate(table.lines) or _rate_column(signals), stated_unit(table.lines)
+    if len(described.rates) > 1:
+        fs = described.rates[0] if len(set(described.rates)) == 1 else None
+    # An interval is rounded, so a time column is the better source.
+    if len(steps_s := set(described.intervals_s) - {0}) == 1 and not (fs or has_time):
+        fs = float(f"{1 / steps_s.pop():.9g}")
     length = max(map(len, table.columns))
     for at, signal in enumerate(signals):
         if signal.kind in (UNKNOWN, EMG, ENVELOPE):
-            signal = replace(signal, unit=signal.unit or unit)
+            if unit and not signal.unit and _is_measured(signal):
+                signal = replace(signal, unit=unit)
             # A few cells beside a long table are someone's sums.
             if length >= 100 and _has_a_few_values(signal.samples):
                 signal = replace(signal, kind=LABEL)
@@ -41,7 +65,86 @@ def plain(table: Table) -> Contents:
         second = table.columns[1]
         if (second >= 0).all() and all((x == np.round(x)).all() for x in table.columns):
             notes.append("Each comma was read as parting two columns, not as a decimal comma.")
-    return from_columns("delimited text", signals, table.notes + notes)
+    if not has_time:
+        signals = _without_empty_ending(signals)
+    contents = from_columns("delimited text", signals, table.notes + notes)
+    if contents.rate_problem == Contents.rate_problem:
+        contents = replace(contents, rate_problem=rate_doubt(table.lines) or contents.rate_problem)
+    events = [Event("marker", at_s) for at_s in described.markers_s]
+    return replace(contents, events=events)._with(units_mentioned=units_mentioned(table.lines))
+
+
+def _is_measured(signal: Signal) -> bool:
+    return by_its_values(signal, columns=2).kind not in (TIME, COUNTER)
+
+
+def _without_empty_ending(signals: list[Signal]) -> list[Signal]:
+    """Where another signal outlasts the EMG, the empty cells below the EMG are no gap."""
+    ends = {signal: len(without_padding(signal.samples)) for signal in signals}
+    emg = [signal for signal in signals if signal.kind in (EMG, ENVELOPE, UNKNOWN)]
+    end = max((ends[signal] for signal in emg), default=0)
+    if not 0 < end < max(ends.values(), default=0):
+        return signals
+    return [replace(s, samples=s.samples[:end]) if s in emg else s for s in signals]
+
+
+def _describes_better(described: Described, names: list[str], table: Table) -> bool:
+    """Tell whether the line that was taken for the row of names only describes channels.
+
+    It does head the columns if it stands last, and has a cell for each and no more.
+    """
+    cells = [trimmed(split(line, table.delimiter)) for line in described.lines]
+    filled = sum(not np.isnan(x[:1000]).all() or not len(x) for x in table.columns)
+    return not (cells == [names] == table.head[-1:] and len(names) == filled)
+
+
+def _add_described(
+    described: Described, table: Table, names: list[str], units: list[str], rates: dict[int, float]
+) -> list[str]:
+    """Fill in each column's name, unit and rate, where it is certain whose they are."""
+    if not (described.names or described.units or described.rates):
+        return []
+    filled = [
+        at
+        for at, values in enumerate(table.columns)
+        if table.types[at] != NUMBER or not np.isnan(values[:1000]).all()
+    ]
+    measured = [
+        at
+        for at in filled
+        if table.types[at] == NUMBER and _is_measured(column(names[at], table.columns[at]))
+    ]
+    choices = [filled, measured, list(range(max(filled, default=-1) + 1))]
+    if described.columns and max(described.columns) <= len(names) - (0 in described.columns):
+        choices.insert(0, [number - (0 not in described.columns) for number in described.columns])
+
+    def placed(values: list[Any]) -> list[tuple[int, Any]]:
+        places = next((places for places in choices if len(places) == len(values)), [])
+        return list(zip(places, values, strict=False))
+
+    for at, name in placed(described.names):
+        if not names[at] or re.fullmatch(r"(?i)(ch\w*|col\w*)\W*\d+", names[at]):
+            names[at] = name
+    for at, unit in placed(described.units):
+        own = split_unit(names[at])[1]
+        units[at] = units[at] or ("" if own and len(described.units) == 1 else unit)
+    if len(set(described.rates)) > 1:
+        rates |= placed(described.rates)
+    if described.names and not placed(described.names) and not any(names):
+        return [
+            f"The header names {listed(described.names)}, but the table has {len(measured)} "
+            "column(s) of samples, so it is not certain which is which."
+        ]
+    return []
+
+
+def _spoilt_row_note(table: Table, names: list[str]) -> list[str]:
+    """Say so if the line above the first row may have been a row too."""
+    cells = table.head[-1] if table.lines else []
+    numbers = sum(cell_type(cell) == NUMBER for cell in cells)
+    if cells == names or not numbers or not all(re.search(r"\d", cell) for cell in cells):
+        return []
+    return [f"The line above the first row, {listed(table.lines[-1:])}, was not read as samples."]
 
 
 def signals_of(
@@ -77,25 +180,6 @@ def signals_of(
     return signals
 
 
-def headings(table: Table) -> tuple[list[str], list[str]]:
-    """Return the row of names and the row of units. Either may be empty."""
-    listed = re.search(r"(?im)^\W*(?:labels|columns) *:?[:=]\s*(.+)", "\n".join(table.lines))
-    if listed and len(names := re.split(r"\s*[\t,;]\s*", listed[1].strip())) == len(table.columns):
-        return names, []
-    rows = [cells for line in table.lines[-8:] if (cells := _as_heading(line, table))]
-    rows = [row for row in rows if not rates_row([row], len(table.columns))]
-    units = rows.pop() if rows and _is_units_row(rows[-1], len(rows) > 1) else []
-    if not units and len(rows) > 1 and _is_units_row(rows[-2], False):
-        units = rows.pop(-2)
-    used = _used_columns(table)
-    names = max(
-        reversed(rows),
-        key=lambda row: (_telling(row) > 0, min(used, sum(map(bool, row)))),
-        default=[],
-    )
-    return names, units
-
-
 def _has_a_few_values(samples: np.ndarray) -> bool:
     return np.isfinite(samples[:100]).sum() <= 5 and 0 < np.isfinite(samples).sum() <= 5
 
@@ -103,80 +187,11 @@ def _has_a_few_values(samples: np.ndarray) -> bool:
 def _kinds_above(table: Table, names: list[str]) -> dict[int, str]:
     """A second row of headings may say which of "ch1" and "ch2" is the EMG."""
     for row in table.head[-3:]:
-        kinds = {at: _kind_at(row, at) for at in range(len(row))}
+        kinds = {at: kind_at(row, at) for at in range(len(row))}
         if row != names and len(row) == len(names) > 1 and EMG in kinds.values():
             known = {at: kind for at, kind in kinds.items() if kind in (EMG, "force", "motion")}
             return known if len(known) > 1 else {}
     return {}
-
-
-def _used_columns(table: Table) -> int:
-    return sum(
-        kind == TEXT or not np.isnan(values[:1000]).all()
-        for kind, values in zip(table.types, table.columns, strict=True)
-    )
-
-
-def _as_heading(line: str, table: Table) -> list[str]:
-    """Return the line's cells if it could head the columns."""
-    bare = line.lstrip("#%/ ") if is_comment([line.lstrip()]) else line
-    cells, width = trimmed(split(bare, table.delimiter)), len(table.columns)
-    if table.delimiter == SPACES and len(cells) != width:
-        cells = _spaced_names(bare, width)
-    if len(cells) < width and bare != line:  # NumPy's header often has a delimiter of its own
-        cells = _spaced_names(bare.replace(",", "  "), width)
-    if len(cells) == 1 < width:  # a heading that was typed in may have another delimiter too
-        others = (trimmed(split(bare, mark)) for mark in DELIMITERS if mark != SPACES)
-        cells = next((other for other in others if len(other) == width), cells)
-    if len(cells) == width > 2 and re.fullmatch(r"(?i)units?:", cells[0]):
-        return ["", *cells[1:]]
-    if len(cells) == width > 1 and all(cell.endswith(":") for cell in cells):
-        cells = [cell.rstrip(":") for cell in cells]
-    used = _used_columns(table)
-    if len(cells) == used - 1 and _has_row_names(table) and _kind_at(cells, 0) != COUNTER:
-        cells = ["", *cells] if len(cells) > 1 or _telling(cells) else []
-    if not cells or is_comment(cells) or states_rate(" ".join(cells[:2])) or len(cells) > width:
-        return []
-    if len(cells) <= 2 and _SETTING.match(cells[0]) and not _telling(cells[1:]):
-        return []
-    if (bare != line or table.delimiter == SPACES) and len(cells) != width:
-        return []
-    if bare != line and (width == 1 or table.delimiter == SPACES) and not _telling(cells):
-        return []
-    if width == 1 and (re.search(r"[:=]", cells[0]) or len(cells[0].split()) > 4):
-        return cells if split_unit(cells[0])[1] and not _SETTING.match(cells[0]) else []
-    return cells if len(cells) > used / 2 else []
-
-
-def _kind_at(cells: list[str], at: int) -> str:
-    return kind_of(*split_unit(cells[at])) if at < len(cells) else UNKNOWN
-
-
-def _spaced_names(line: str, width: int) -> list[str]:
-    """Part "Time (s) EMG 1 (mV)" into as many names as there are columns, if that can be done."""
-    line = line.strip()
-    for between in (r"\s{2,}|\t", r"\s+(?![(\[])", r"\s+(?![(\[\d])", r"(?<=[)\]])\s+"):
-        if len(names := re.split(between, line)) == width:
-            return names
-    return []
-
-
-def _has_row_names(table: Table) -> bool:
-    """R writes row numbers without a heading above them."""
-    return table.columns[0][:3].tolist() == [1, 2, 3] and '"' in table.lines[-1]
-
-
-def _telling(cells: list[str]) -> int:
-    """Count the names that say what their column is."""
-    return sum(
-        _kind_at(cells, at) != UNKNOWN or is_muscle(cell) or bool(split_unit(cell)[1])
-        for at, cell in enumerate(cells)
-    )
-
-
-def _is_units_row(cells: list[str], has_names_above: bool) -> bool:
-    known = [is_unit(cell) or cell[0] in "([" for cell in cells if cell.strip("-")]
-    return bool(known) and (all(known) or (has_names_above and sum(known) >= len(known) / 2))
 
 
 def _rate_column(signals: list[Signal]) -> float | None:
@@ -200,7 +215,7 @@ def _drop_numbered_heading(table: Table) -> None:
     fractional = all((values[1:20] > np.floor(values[1:20])).any() for values in columns[1:])
     numbered = first in (list(range(len(first))), list(range(1, len(first) + 1)))
     if numbered and (indexed or (plausible and fractional)):
-        table.columns = [values[1:] for values in columns]
+        table.drop_rows(np.arange(len(columns[0])) == 0)
         table.notes.append("The first row numbers the columns, so it was read as their heading.")
 
 
@@ -209,7 +224,7 @@ def _drop_rows_without_time(table: Table, names: list[str]) -> list[str]:
     lengths = [
         len(without_padding(values))
         for at, (values, kind) in enumerate(zip(table.columns, table.types, strict=True))
-        if kind == CLOCK or _kind_at(names, at) == TIME
+        if kind == CLOCK or kind_at(names, at) == TIME
     ]
     end, length = max(lengths, default=0), max(map(len, table.columns))
     if not 0 < length - end <= min(10, end / 3):
@@ -218,14 +233,23 @@ def _drop_rows_without_time(table: Table, names: list[str]) -> list[str]:
     return [f"Rows at the end that have no time were left out: {length - end}."]
 
 
+def _remarks_as_words(remarks: list[tuple[int, list[str]]], head: list[list[str]]) -> list[Words]:
+    """A line of text among the rows marks that moment. A header that comes again marks a join."""
+    again = {row for row, cells in remarks if cells in head}
+    texts = [(row, " ".join(cells).lstrip("#%/ ")) for row, cells in remarks if row not in again]
+    texts = [(row, text) for row, text in texts if text and not is_personal(text)]
+    return [Words(text, -1, row, row + 1) for row, text in texts + [(row, JOIN) for row in again]]
+
+
 def _remark_notes(table: Table, names: list[str]) -> list[str]:
     """Report text among the rows, and end the table where a different one begins."""
     length = max(map(len, table.columns))
     within = [(row, cells) for row, cells in table.remarks if 0 < row < length]
-    within = [(row, cells) for row, cells in within if not is_comment(cells)]
     known = [*table.head, names]
+    table.words += _remarks_as_words(within, known)
+    within = [(row, cells) for row, cells in within if not is_comment(cells)]
     for row, cells in within:
-        heads_columns = len(cells) > 1 and _telling(cells) > len(cells) / 2
+        heads_columns = len(cells) > 1 and telling(cells) > len(cells) / 2
         if length - row <= min(10, row / 3) and _SUMMARY.match("".join(cells)):
             table.columns = [values[:row] for values in table.columns]
             return [f"A summary starts after data row {row:,} and was left out."]

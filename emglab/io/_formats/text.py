@@ -7,11 +7,17 @@ from itertools import chain
 
 from emglab.errors import InputError
 from emglab.io._contents import Contents
+from emglab.io._events import Mark, is_personal, is_restless, run_mark
 from emglab.io._formats.devices import LAYOUTS
+from emglab.io._formats.headings import headings
 from emglab.io._formats.plain import plain
+from emglab.io._names import kind_of, printable
+from emglab.io._signal import LABEL, MARKER, TIME
 from emglab.io._source import Source
+from emglab.io._text.cells import TEXT
 from emglab.io._text.decoding import WINDOWS, encoding_of, text_blocks
-from emglab.io._text.table import read_table
+from emglab.io._text.rows import Words
+from emglab.io._text.table import Table, read_table
 
 _VICON_SECTION = re.compile(
     r'^[,;\t]*"?(Devices|Trajectories|Model Outputs|Joints|Segments|Events|Gait Cycle Parameters)"?'
@@ -41,7 +47,32 @@ def scan_blocks(blocks: Iterator[str], source: Source) -> Contents:
     table = read_table(blocks, source)
     if skipped:
         table.notes.append(f"Left out: the section(s) {', '.join(dict.fromkeys(skipped))}.")
-    return next(filter(None, (layout(table) for layout in LAYOUTS)), None) or plain(table)
+    contents = next(filter(None, (layout(table) for layout in LAYOUTS)), None) or plain(table)
+    marks = dict(_marks(table)) if table.words else {}
+    every = [*contents._extras.marks, *chain(*marks.values())]
+    return contents._with(marks=every, marking=[name for _, name in marks])
+
+
+def _marks(table: Table) -> Iterator[tuple[tuple[int, str], list[Mark]]]:
+    """Yield each column of labels or comments with its marks, unless it says who was recorded."""
+    names, length = table.padded(headings(table)[0]), max(map(len, table.columns))
+    columns: dict[int, list[Words]] = {}
+    for words in table.words:
+        runs = columns.setdefault(words.column, [])
+        if runs and (runs[-1].text, runs[-1].stop) == (words.text, words.row):
+            runs[-1] = runs[-1]._replace(stop=words.stop)  # an empty row had parted them
+        elif words.row < min(words.stop, length):
+            runs.append(words)
+    for at, runs in columns.items():
+        name = names[at] if at >= 0 else "comment"
+        is_marker = kind_of(name) in (LABEL, MARKER)
+        if not runs or is_personal(name) or kind_of(name) == TIME or is_restless(runs, length):
+            continue
+        # Text that never changes says what the file is, and words among numbers are bad cells.
+        constant = runs[0].stop - runs[0].row >= length
+        if is_marker or (table.types[at] == TEXT and not constant):
+            marks = [run_mark(printable(x.text), x.row, min(x.stop, length)) for x in runs]
+            yield (at, name or f"column {at + 1}"), marks
 
 
 def _devices_section(blocks: Iterator[str], skipped: list[str], source: Source) -> Iterator[str]:

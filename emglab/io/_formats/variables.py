@@ -12,10 +12,15 @@ from typing import Any
 import numpy as np
 
 from emglab._core.units import SECONDS_PER, standard_unit
+from emglab.io._choice import is_named_emg
 from emglab.io._columns import column, from_columns
-from emglab.io._contents import Contents
-from emglab.io._names import is_muscle, kind_of, split_unit
-from emglab.io._signal import EMG, TIME, UNKNOWN, Signal
+from emglab.io._contents import Contents, Extras
+from emglab.io._events import MOST_EVENTS
+from emglab.io._looks import FLAT, RAMP, RAW, look_of, zeros_at_end
+from emglab.io._names import is_muscle, kind_of, printable, split_unit
+from emglab.io._signal import EMG, LABEL, MARKER, TIME, UNKNOWN, Signal
+from emglab.io._text.settings import rate_in
+from emglab.recording import Event
 from emglab.recording._internal import listed
 
 VALUES = "values"  # the key of an array that has attributes beside it
@@ -24,8 +29,9 @@ UNREADABLE = object()
 _RATE = r"(emg)?(fs|sr|sf|sfreq|srate|fsamp(le)?|(sampl?(e|ing)?)?(rate|freq(uency)?))(hz|emg)?"
 _INTERVAL = r"isi|dt|interval|sampl(e|ing)(interval|period)"
 _NAMES = r"(ch(an(nel)?)?|col(umn)?|signal|muscle)?(labels?|names?|titles?)|channels|columns|"
-_NAMES += r"muscles|description|colheaders"
+_NAMES += r"muscles|description|colheaders|sources|chanlocs"
 _UNITS = r"(ch(an(nel)?)?|y|data|signal)?units?"
+_SETTINGS = "|".join((_RATE, _INTERVAL, _NAMES, _UNITS))
 _MOST_CHANNELS = 1024
 
 
@@ -33,13 +39,16 @@ def from_variables(layout: str, variables: Mapping[str, Any]) -> Contents:
     arrays = list(_arrays(variables, (), ChainMap()))
     longest = max((max(array.shape) for _, array, _ in arrays), default=0)
     groups: dict[int, list[Signal]] = {}
-    skipped = []
+    skipped, events = {}, []
     for path, array, around in arrays:
         if array.ndim > 2 or array.size > _MOST_CHANNELS * max(array.shape):
-            skipped.append(".".join(path))
+            skipped[printable(".".join(path))] = array
+        elif path[-1] == "times" and {"title", "resolution"} <= {*around.maps[1]}:  # Spike2
+            name = "".join(texts(around["title"])) or path[0]
+            events += [Event(name, at_s) for at_s in array.ravel()[:MOST_EVENTS].tolist()]
         elif max(array.shape) >= min(longest, 32):  # shorter ones are settings
             signals = _signals(path, array, around, nested=len(arrays) > 1)
-            groups.setdefault(len(signals[0].samples), []).extend(signals)
+            groups.setdefault(max(len(s.samples) for s in signals), []).extend(signals)
     # Only arrays of one length can share a time column.
     parts = [from_columns(layout, signals, trusted=True) for signals in groups.values()]
     notes = [note for part in parts for note in part.notes]
@@ -47,7 +56,28 @@ def from_variables(layout: str, variables: Mapping[str, Any]) -> Contents:
         notes.append(f"Left out, since they are not samples × channels: {listed(skipped)}.")
     problems = [part.rate_problem for part in parts if part.rate_problem != Contents.rate_problem]
     signals = [signal for part in parts for signal in part.signals]
-    return Contents(layout, signals, notes, rate_problem=[*problems, Contents.rate_problem][0])
+    # Rows are counted in the longest signals.
+    extras = max(zip(groups, parts, strict=True))[1]._extras if parts else Extras()
+    extras = replace(extras, refusal=_emg_is_skipped(skipped, signals))
+    problem = [*problems, Contents.rate_problem][0]
+    return Contents(layout, signals, notes, rate_problem=problem, events=events, _extras=extras)
+
+
+def _emg_is_skipped(skipped: dict[str, np.ndarray], signals: list[Signal]) -> str:
+    """Say how to read an array of trials, if that is more likely the EMG than what is beside it."""
+    arrays = [name for name in skipped if kind_of(name) in (EMG, UNKNOWN, LABEL)]
+    if not arrays:
+        return ""
+    name = max(arrays, key=lambda name: (kind_of(name) == EMG, skipped[name].size))
+    raw = [s for s in signals if s.kind in (EMG, UNKNOWN) and look_of(s) == RAW]
+    larger = sum(len(signal.samples) for signal in raw) > skipped[name].size
+    if any(map(is_named_emg, raw)) or (larger and kind_of(name) != EMG):
+        return ""
+    return (
+        f"keeps its samples in {listed([name])}, an array of "
+        f"{' × '.join(map(str, skipped[name].shape))}, and does not say which axis is time: choose "
+        "one trial of it, and save that as samples × channels or give it to emglab.Recording"
+    )
 
 
 def texts(value: Any) -> list[str]:
@@ -58,6 +88,8 @@ def texts(value: Any) -> list[str]:
         value = value.decode("utf-8", "replace")
     if isinstance(value, str):
         return [value.strip(" \0")]
+    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+        value = [item.get("labels", item.get("label", item.get("name"))) for item in value]
     if isinstance(value, list):
         found = [texts(item) if np.size(item) else [""] for item in value if type(item) is not dict]
         return [one[0] for one in found] if all(len(one) == 1 for one in found) else []
@@ -78,52 +110,122 @@ def _arrays(
         inner = around.new_child({_key(name): item for name, item in value.items()})
         for name, item in value.items():
             if not re.fullmatch(_RATE, _key(name)):
-                yield from _arrays(item, path if name == VALUES and path else (*path, name), inner)
+                own = inner.new_child(_own_settings(name, inner.maps[0], is_whole=name == VALUES))
+                yield from _arrays(item, path if name == VALUES and path else (*path, name), own)
     elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object):
         items = value if isinstance(value, list) else value.ravel()
         for number, item in enumerate(items, 1):
-            yield from _arrays(item, (*path[:-1], f"{path[-1]} {number}"), around)
+            is_channel = np.squeeze(numbers(item)).ndim == 1
+            own = _settings_of_cell(around, number - 1, len(items)) if is_channel else {}
+            inner = around.new_child(own) if own else around
+            yield from _arrays(item, (*path[:-1], f"{path[-1]} {number}"), inner)
     elif numbers(value).size > 1:
         yield path, np.squeeze(value), around
+
+
+def _own_settings(name: str, beside: Mapping[str, Any], is_whole: bool) -> dict[str, Any]:
+    """Return the settings that are this variable's alone, such as "force_fs" for "force"."""
+    own, key = {}, _key(name)
+    for other, value in beside.items():
+        rest = other if is_whole else other.removeprefix(key).removesuffix(key)
+        if (is_whole or rest != other) and re.fullmatch(_SETTINGS, rest):
+            own[rest] = value
+    return own
+
+
+def _settings_of_cell(around: ChainMap[str, Any], at: int, count: int) -> dict[str, Any]:
+    """Return the name, unit and rate of one of the `count` channels in a cell array."""
+    own = {}
+    for key, pattern in (("names", _NAMES), ("units", _UNITS), ("fs", _RATE)):
+        found = (
+            _values(x, key == "fs") for scope in around.maps for x in _matching(pattern, scope)
+        )
+        if values := next((values for values in found if len(values) == count), None):
+            own[key] = values[at]
+    return own
+
+
+def _values(value: Any, are_rates: bool) -> list[Any]:
+    if not are_rates:
+        return texts(value)
+    return numbers(value).ravel().tolist() or [rate_in(f"fs: {x}") or 0 for x in texts(value)]
 
 
 def _signals(
     path: tuple[str, ...], array: np.ndarray, around: ChainMap[str, Any], nested: bool
 ) -> list[Signal]:
-    variable, rows = ".".join(path), np.atleast_2d(array)
-    kind = kind_of(path[-1])
-    labels = [texts(value) for value in _matching(_NAMES, around.maps[0])]
+    """The first scope of `around` is the array's own, and the second is what lies beside it."""
+    variable, rows = ".".join(map(printable, path)), np.atleast_2d(array)
+    kind, own = kind_of(path[-1]), around.maps[0]
+    in_sight = around.maps if len(rows) > 1 else around.maps[:2]
+    labels = [texts(value) for scope in in_sight for value in _matching(_NAMES, scope)]
     named = next((len(names) for names in labels if len(names) in rows.shape), None)
     if len(rows) != named and (len(rows.T) == named or len(rows) > len(rows.T)):
         rows = rows.T
     if kind == TIME:  # a matrix of times has a row for each channel, and the rates are stated too
-        return [column(path[-1], rows[0])]
-    if kind == UNKNOWN:
+        return [column(path[-1], min(rows, key=zeros_at_end))]
+    if (
+        kind == LABEL
+        and len(rows.T) > 50
+        and look_of(Signal("", rows[-1])) == RAW
+        and _is_varied(rows[-1])
+    ):
+        kind = UNKNOWN  # "trial1" or "subject01" holds the signal itself
+    is_inherited = kind == UNKNOWN
+    if is_inherited:
         outer = (kind_of(name) for name in reversed(path[:-1]))
         kind = next((one for one in outer if one in (EMG, "force", "motion")), UNKNOWN)
     names = next((names for names in labels if len(names) == len(rows)), [])
-    if kind not in (EMG, UNKNOWN) or (len(rows) == 1 and is_muscle(path[-1])):
+    is_other = kind not in (EMG, UNKNOWN)
+    if (is_other or (len(rows) == 1 and is_muscle(path[-1]))) and not _matching(_NAMES, own):
         names = []
-    units = next((u for u in map(texts, _matching(_UNITS, around)) if len(u) in (1, len(rows))), [])
+    # One unit beside several arrays is the EMG's, not that of a force or a mask.
+    is_alone = sum(numbers(value).size >= array.size for value in around.maps[1].values()) <= 1
+    scopes = around.maps if not is_other else around.maps[: 1 + is_alone]
+    stated = (texts(value) for scope in scopes for value in _matching(_UNITS, scope))
+    units = next((units for units in stated if len(units) in (1, len(rows))), [])
+    if rows.dtype.kind == "i" and (numbers(around.maps[1].get("scale", 1)) != 1).any():
+        units = ["counts"]  # the unit is that of the scaled values
     rates, signals = _rates(around, len(rows)), []
     for at, row in enumerate(rows):
         unit = standard_unit(units[at % len(units)]) if units else ""
+        row, look = _unpadded(row, rates[at], rates), look_of(Signal("", row, rates[at]))
+        if look in (RAMP, MARKER) and kind != EMG and not own and len(units) == 1:
+            unit = ""
         if names and names[at]:
-            shared = len(units) < len(rows) and split_unit(names[at])[1]
-            signal = column(names[at], row, "" if shared else unit, rates[at])
+            is_shared = len(units) < len(rows) and split_unit(names[at])[1]
+            signal = column(names[at], row, "" if is_shared else unit, rates[at])
         elif len(rows) == 1:
             signal = replace(column(variable, row, unit, rates[at]), kind=kind_of("", unit))
         else:
             name = f"{variable} {at + 1}" if nested or kind != UNKNOWN else f"column {at + 1}"
             signal = Signal(name, row, rates[at], unit, kind_of("", unit))
-        signals.append(replace(signal, kind=kind) if signal.kind == UNKNOWN else signal)
+        # Not all that lies in a struct named EMG is EMG, nor is the time column of such a matrix.
+        unlike = look not in (RAW, FLAT) if is_inherited else look == RAMP and len(rows) > 1
+        if signal.kind == UNKNOWN and not (kind == EMG and unlike):
+            signal = replace(signal, kind=kind)
+        signals.append(signal)
     return signals
+
+
+def _is_varied(row: np.ndarray) -> bool:
+    """Labels stay as they are for a while, or take few values."""
+    part = row[len(row) // 2 :][:1000]
+    return len(np.unique(part)) > 20 and np.mean(part[1:] < part[:-1]) > 0.05
+
+
+def _unpadded(row: np.ndarray, fs: float | None, rates: list[float | None]) -> np.ndarray:
+    """Cut off the zeros that make a slower channel as long as the fastest in its matrix."""
+    length = round(len(row) * fs / max(filter(None, rates))) if fs else len(row)
+    if length == len(row) or not (zeros := zeros_at_end(row)):
+        return row
+    return row[: max(length, len(row) - zeros)]
 
 
 def _rates(around: ChainMap[str, Any], count: int) -> list[float | None]:
     for scope in around.maps:
-        found = [numbers(value).ravel() for value in _matching(_RATE, scope)]
-        unit = standard_unit("".join(texts(scope.get("isiunits"))))
+        found = [np.array(_values(value, are_rates=True)) for value in _matching(_RATE, scope)]
+        unit = standard_unit("".join(texts(around.get("isiunits"))))
         steps = [numbers(value).ravel() for value in _matching(_INTERVAL, scope)]
         found += [1 / (step * SECONDS_PER.get(unit, 1)) for step in steps if (step > 0).all()]
         for rates in found:

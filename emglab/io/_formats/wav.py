@@ -27,13 +27,13 @@ def scan(source: Source) -> Contents:
             if "Unknown wave file format" not in str(error):
                 raise
             raise InputError(f"{source.name} is compressed sound: export it as PCM WAV.") from None
-    rows = np.atleast_2d(samples.T)
+    rows = np.atleast_2d(np.require(samples, requirements="W").T)
     if "version" in facts:
         return _as_written(rows, facts, source)
     if rows.dtype == np.uint8:
         rows = rows.astype(np.int16) - 128
-    elif rows.dtype.kind == "i":  # SciPy pads 24 bits to 32
-        rows = rows >> max(0, 8 * rows.itemsize - facts["bits"])
+    elif rows.dtype.kind == "i" and 8 * rows.itemsize > facts["bits"]:  # SciPy pads 24 bits to 32
+        rows = rows >> (8 * rows.itemsize - facts["bits"])
     unit = "" if rows.dtype.kind == "f" else "counts"
     return Contents("WAV", [Signal(f"ch{at}", row, float(fs), unit) for at, row in enumerate(rows)])
 

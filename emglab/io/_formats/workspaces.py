@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -87,9 +88,9 @@ def _labchart(variables: dict[str, Any], source: Source) -> Contents:
     )
     if np.abs(ends - starts.astype(float))[starts > 0].sum() > len(data):
         raise source.damaged("its blocks claim more samples than it has")
-    units, signals, joins_s = texts(variables["unittext"]), [], list[float]()
+    units, signals, block_starts_s = texts(variables["unittext"]), [], dict[int, float]()
     for at, title in enumerate(titles):
-        blocks: dict[tuple[float, str], list[np.ndarray]] = {}
+        blocks: dict[tuple[float, str], dict[int, np.ndarray]] = {}
         for block in np.flatnonzero(starts[at] > 0):
             key = float(rates[at, block]), standard_unit(units[int(unit_numbers[at, block]) - 1])
             samples = data[int(starts[at, block]) - 1 : int(ends[at, block])]
@@ -99,9 +100,26 @@ def _labchart(variables: dict[str, Any], source: Source) -> Contents:
                     for name in ("scaleunits", "scaleoffset")
                 )
                 samples = (samples.astype(float) + offset) * scale
-            blocks.setdefault(key, []).append(samples)
+            blocks.setdefault(key, {})[int(block)] = samples
         for number, ((fs, unit), parts) in enumerate(blocks.items()):
-            signal = column(title, np.concatenate(parts), unit, fs)
-            signals.append(replace(signal, kind=OTHER_BLOCK) if number else signal)
-            joins_s = joins_s or list(np.cumsum([len(part) / fs for part in parts])[:-1])
-    return Contents("LabChart MAT", signals, events=joins(joins_s))
+            samples = np.concatenate([*parts.values()]) if len(parts) > 1 else parts[min(parts)]
+            signal = column(title, samples, unit, fs)
+            times_s = accumulate((len(part) / fs for part in parts.values()), initial=0.0)
+            block_starts_s = block_starts_s or dict(zip(parts, times_s, strict=False))
+            # A channel that was off for a block would be out of step with the others.
+            is_apart = number or (
+                signal.kind != EMG and [*parts] != [*block_starts_s][: len(parts)]
+            )
+            signals.append(replace(signal, kind=OTHER_BLOCK) if is_apart else signal)
+    events = joins([*block_starts_s.values()][1:]) + _labchart_comments(variables, block_starts_s)
+    return Contents("LabChart MAT", signals, events=events)
+
+
+def _labchart_comments(variables: dict[str, Any], block_starts_s: dict[int, float]) -> list[Event]:
+    """Each row of `com` has a channel, a block, a place in ticks, a type, and a text's number."""
+    comments, ticks_hz = texts(variables.get("comtext")), numbers(variables.get("tickrate")).ravel()
+    return [
+        Event(comments[int(text) - 1], block_starts_s[block - 1] + tick / ticks_hz[int(block) - 1])
+        for _, block, tick, _, text in numbers(variables.get("com")).reshape(-1, 5).tolist()
+        if block - 1 in block_starts_s and 0 < text <= len(comments) and block <= len(ticks_hz)
+    ]

@@ -70,7 +70,10 @@ def find_dialect(lines: list[str], delimiter: str) -> Dialect | None:
     if not usual:
         return None
     model = usual[0][0]
-    first, notes = _first_row(lines, delimiter, model), []
+    # Above "[DATA]", another section may list numbers too.
+    titles = (at + 1 for at, line in enumerate(lines[:2000]) if line[:6].upper() == "[DATA]")
+    start = min(next(titles, 0), len(lines) - 1)
+    first, notes = start + _first_row(lines[start:], delimiter, model), []
     if heading := _heading_below(lines, first, delimiter):
         first = heading + _first_row(lines[heading:], delimiter, model)
         notes.append("Numbers above the row of names were not taken as samples.")
@@ -140,6 +143,11 @@ def _first_row(lines: list[str], delimiter: str, model: str) -> int:
             break
         # A row with a gap or a bad cell starts the data if good rows follow it.
         spoilt = at > 0 and own[left : left + 1] == model[left] != TEXT and len(own) == len(model)
+        if at > 0 and NUMBER in own and len(own) == len(model) and not spoilt:
+            has_digits = all(
+                re.search(r"\d", cell) for cell in trimmed(split(lines[at], delimiter))
+            )
+            spoilt = has_digits and signature(at - 1) == TEXT * len(model)
         following = range(at + 1, min(at + 3, len(lines)))
         if (_fits(own, model) or spoilt) and all(_fits(signature(i), model) for i in following):
             break

@@ -9,6 +9,8 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +18,7 @@ import pandas as pd
 from emglab._core.threads import thread_count
 from emglab._core.validate import FloatArray, check_memory
 from emglab.errors import InputError
+from emglab.io._events import MOST_EVENTS
 from emglab.io._source import Source
 from emglab.io._text.cells import (
     CLOCK,
@@ -41,6 +44,15 @@ _WORTH_COMPILED_BYTES = 30_000_000
 _MOST_THREADS = 4  # each holds a block in memory
 
 
+class Words(NamedTuple):
+    """Text that stands in a column from one row up to `stop`. Column -1 is outside the table."""
+
+    text: str
+    column: int
+    row: int
+    stop: int
+
+
 class RowParser:
     """Collects columns from blocks of lines, and remembers what did not fit."""
 
@@ -48,6 +60,7 @@ class RowParser:
         self.dialect, self.source = dialect, source
         self.rows = self.blank_lines = 0
         self.remarks: list[tuple[int, list[str]]] = []  # row, cells
+        self.words: dict[int, list[Words]] = {}  # by column
         self.bad_cells = Counter[int]()  # by column
         self.first_bad: dict[int, int] = {}  # column: row
         self.odd_rows: dict[int, int] = {}  # row: EMPTY, WORDY or MISSHAPEN
@@ -84,8 +97,26 @@ class RowParser:
         start, self.rows = self.rows, self.rows + len(columns[self.dialect.types.index(NUMBER)])
         if self.rows > self._room:
             self._make_room(start)
-        for whole, part in zip(self._columns, columns, strict=True):
-            whole[start : start + len(part)] = part
+        for index, (whole, part) in enumerate(zip(self._columns, columns, strict=True)):
+            if self.dialect.types[index] == TEXT:
+                self._add_labels(part, index, start)
+            else:
+                whole[start : start + len(part)] = part
+
+    def _add_labels(self, cells: np.ndarray, column: int, start: int) -> None:
+        if len(self.words.get(column, ())) > MOST_EVENTS:
+            return
+        cells = np.where(pd.isna(cells), "", cells)
+        edges = [0, *(np.flatnonzero(cells[1:] != cells[:-1]) + 1).tolist(), len(cells)]
+        for first, stop in pairwise(edges if len(cells) else []):
+            self._add_words(str(cells[first]).strip(), column, start + first, start + stop)
+
+    def _add_words(self, text: str, column: int, row: int, stop: int) -> None:
+        runs = self.words.setdefault(column, [])
+        if runs and (runs[-1].text, runs[-1].stop) == (text, row):
+            runs[-1] = runs[-1]._replace(stop=stop)
+        elif text not in ("", "nan") and len(runs) <= MOST_EVENTS:
+            runs.append(Words(text, column, row, stop))
 
     def take_columns(self) -> list[FloatArray]:
         columns, self._columns = self._columns, []
@@ -115,7 +146,7 @@ class RowParser:
         rows = max(map(len, columns))
         if '"' in text and rows != text.count("\n"):
             return None  # a stray quote has swallowed lines
-        numbers = [column for column in columns if len(column)]
+        numbers = [column for column in columns if column.dtype != object]
         if self.dialect.delimiter == SPACES:  # a missing cell would shift those after it
             return None if any(np.isnan(column).any() for column in numbers) else columns
         empty = np.ones(rows, bool)
@@ -198,12 +229,15 @@ class RowParser:
         types, delimiter = self.dialect.types, self.dialect.delimiter
         if not line.strip(" \n" if delimiter == "\t" else None):
             return ""
-        cells = split(line.rstrip("\n"), delimiter)
+        cells, comment = split(line.rstrip("\n"), delimiter), ""
         if not is_comment(cells):
-            cells = split(re.sub(r"(?<=[\d\s])(#|//)\s.*", "", line.rstrip("\n")), delimiter)
+            line, _, comment = [*re.split(r"(?<=[\d\s])(#|//)\s", line, maxsplit=1), "", ""][:3]
+            cells = split(line.rstrip("\n"), delimiter)
         values = [self._value(cell, index) for index, cell in enumerate(cells[: len(types)])]
         bad = [index for index, value in enumerate(values) if value is None]
-        has_data = any(value not in (None, "nan") for value in values)
+        has_data = any(
+            v not in (None, "nan") for v, k in zip(values, types, strict=False) if k != TEXT
+        )
         has_words = any(map(_is_word, cells))
         if is_comment(cells) or (has_words and not has_data):
             if len(self.remarks) < _MOST_REMARKS:
@@ -220,13 +254,19 @@ class RowParser:
             self.first_bad = dict.fromkeys(bad, row) | self.first_bad
             if bad[0] == 0 and _is_word(cells[0]):
                 self.odd_rows[row] = WORDY
+        if values:
+            self._add_words(" ".join([*beyond, comment]).strip(), -1, row, row + 1)
+            for index in (index for index in bad if _is_word(cells[index])):
+                self._add_words(cells[index], index, row, row + 1)
         written = [value or "nan" for value in values] + ["nan"] * (len(types) - len(values))
         return delimiter.join(written) + "\n"
 
     def _value(self, cell: str, index: int) -> str | None:
         """Return the cell as pandas wants it, or None if it does not suit its column."""
         kind = self.dialect.types[index]
-        if kind == TEXT or is_missing(cell):
+        if kind == TEXT:
+            return '"' + (cell.replace('"', "'") or "nan") + '"'
+        if is_missing(cell):
             return "nan"
         if kind == CLOCK:
             return f'"{cell}"' if cell_type(cell) == CLOCK else None
@@ -243,6 +283,6 @@ def _is_word(cell: str) -> bool:
 
 
 def _values(cells: np.ndarray, kind: str) -> FloatArray:
-    if kind == NUMBER:
+    if kind != CLOCK:
         return cells
-    return clock_seconds(cells) if kind == CLOCK and len(cells) else np.empty(0)
+    return clock_seconds(cells) if len(cells) else np.empty(0)

@@ -10,10 +10,11 @@ import numpy as np
 from emglab._core.validate import FloatArray
 from emglab.errors import InputError
 from emglab.io._clock import end_of
+from emglab.io._events import MOST_EVENTS
 from emglab.io._source import Source
 from emglab.io._text.cells import NUMBER, SPACES, TEXT, cell_type, is_comment, split, trimmed
 from emglab.io._text.dialect import Dialect, find_delimiter, find_dialect, has_commas_for_both
-from emglab.io._text.rows import EMPTY, MISSHAPEN, WORDY, RowParser
+from emglab.io._text.rows import EMPTY, MISSHAPEN, WORDY, RowParser, Words
 from emglab.io._text.unwrapping import unwrapped
 
 _MOST_COLUMNS = 2000
@@ -25,7 +26,10 @@ _CHANNEL_KEY = re.compile(
 
 @dataclass
 class Table:
-    """`head` has the cells of the `lines` above the data; `remarks` has text rows within it."""
+    """`head` has the cells of the `lines` above the data; `remarks` has text rows within it.
+
+    `words` has the text within rows of numbers: labels and comments.
+    """
 
     lines: list[str]
     delimiter: str
@@ -34,6 +38,7 @@ class Table:
     remarks: list[tuple[int, list[str]]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     cell_units: list[str] = field(default_factory=list)
+    words: list[Words] = field(default_factory=list)
 
     @property
     def head(self) -> list[list[str]]:
@@ -42,6 +47,19 @@ class Table:
     def padded(self, cells: list[str]) -> list[str]:
         """Return one cell for each column."""
         return (cells + [""] * len(self.columns))[: len(self.columns)]
+
+    def drop_rows(self, dropped: np.ndarray) -> None:
+        """Take out the rows that are flagged, and keep the text beside the rows that it was by."""
+        for index, column in enumerate(self.columns):
+            self.columns[index] = column[~dropped] if len(column) else column
+        before = np.concatenate([[0], np.cumsum(dropped)])
+        self.remarks = [(row - int(before[row]), cells) for row, cells in self.remarks]
+        self.words = [
+            words._replace(
+                row=words.row - int(before[words.row]), stop=words.stop - int(before[words.stop])
+            )
+            for words in self.words
+        ]
 
 
 def read_table(blocks: Iterator[str], source: Source) -> Table:
@@ -79,6 +97,7 @@ def read_table(blocks: Iterator[str], source: Source) -> Table:
     )
     table = Table(lines, delimiter, dialect.types, parser.take_columns(), parser.remarks)
     table.notes, table.cell_units = notes + dialect.notes, text.units
+    table.words = [x for runs in parser.words.values() if len(runs) <= MOST_EVENTS for x in runs]
     if _is_prose(table, parser.rows):
         raise _no_table(source)
     if len(table.columns) == 1 and 0 < parser.blank_lines < parser.rows / 2:
@@ -148,7 +167,10 @@ def _starts_in_mid_row(lines: list[str], dialect: Dialect) -> bool:
 
 def _with_last_row_settled(block: str, dialect: Dialect, notes: list[str]) -> str:
     """Keep a last line that has no line ending, unless it shows signs of having been cut."""
-    *before, last = (split(line, dialect.delimiter) for line in block.rsplit("\n", 21)[-21:])
+    *before, last = (split(line, dialect.delimiter) for line in block.rsplit("\n", 201)[-201:])
+    # The last row may well lack the delimiter with which the others end.
+    if before and not any(row[-1] for row in before[-10:] if row):
+        before, last = [trimmed(row) for row in before], trimmed(last)
     before = [row for row in before if any(row)]
     if not before or not any(last) or is_comment(last):
         return block + "\n"
@@ -199,7 +221,4 @@ def _settle_odd_rows(table: Table, parser: RowParser, source: Source) -> None:
             )
     dropped[end:] = True
     if dropped.any():
-        for index, column in enumerate(table.columns):
-            table.columns[index] = column[~dropped] if len(column) else column
-        before = np.concatenate([[0], np.cumsum(dropped)])
-        table.remarks = [(row - int(before[row]), cells) for row, cells in table.remarks]
+        table.drop_rows(dropped)

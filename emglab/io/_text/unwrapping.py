@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 
 from emglab.io._text.cells import NUMBER, cell_type, decimal_mark, split
 from emglab.io._text.dialect import find_delimiter
@@ -42,7 +43,13 @@ class Text:
 
 def unwrapped(blocks: Iterator[str]) -> Text:
     text = Text(_joined_headings(next(blocks, "")), blocks)
-    for step in (_unwrap_rows, _spaced_decimal_commas, _serial_marks, _units_in_cells):
+    for step in (
+        _row_numbers,
+        _unwrap_rows,
+        _spaced_decimal_commas,
+        _serial_marks,
+        _units_in_cells,
+    ):
         step(text)
     return text
 
@@ -55,6 +62,18 @@ def _joined_headings(text: str) -> str:
     """A spreadsheet's heading may hold a line break. Excel's "sep=;" line is not a heading."""
     broken = re.compile(r'(?m)((?:^|(?<=[,;\t]))"[^"\n\d,;\t][^"\n]*)\n([^"\n]*"(?=[,;\t\n]))')
     return broken.sub(r"\1 \2", re.sub(r'^"?sep=."?\n', "", text[:5000])) + text[5000:]
+
+
+def _row_numbers(text: Text) -> None:
+    """pandas takes a table of tabs for one column, and saves it behind a number and a comma."""
+    sample = text.sample()
+    rows = [
+        re.fullmatch(r'(\d{1,12}),("[^"]*[\t; ][^"]*"|[^,"]*\d[\t; ]+[-+\d][^,"]*)', x)
+        for x in sample
+    ]
+    numbers = [int(row[1]) for row in rows if row]
+    if len(numbers) == len(sample) > 10 and all(b - a == 1 for a, b in pairwise(numbers)):
+        text.rewrite(r'^\d*,"?(.*?)"?$', r"\1")
 
 
 def _unwrap_rows(text: Text) -> None:
