@@ -4,8 +4,8 @@ import subprocess
 import sys
 
 NAMES = (
-    "simulation chain features reading check matching variability sliders visitors crowd "
-    "recording lessons"
+    "simulation chain features reading reading_memory check matching variability sliders "
+    "visitors crowd recording lessons"
 )
 
 print("| Measurement | Result | Target | Detail |\n|---|--:|---|---|", flush=True)

@@ -100,7 +100,7 @@ def main() -> None:
             returned = emglab.read(path, FS).data.nbytes
             peak, size = tracemalloc.get_traced_memory()[1], path.stat().st_size
             tracemalloc.stop()
-            sizes = f"peak {peak / 1e6:.0f} MB, file {size / 1e6:.0f} MB, samples {returned / 1e6:.0f} MB"
+            sizes = f"peak {peak / 1e6:.0f} MB, file {size / 1e6:.0f}, samples {returned / 1e6:.0f}"
             report(what, (peak - size) / returned, at_most=1.5, detail=sizes)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from emglab.io._clock import Clock, end_of, lost_samples, read_clock
 from emglab.io._contents import Contents, Extras
 from emglab.io._events import JOIN, Mark
-from emglab.io._looks import FLAT, RAW, look_of
+from emglab.io._looks import FLAT, RAMP, RAW, look_of
 from emglab.io._names import is_envelope, is_muscle, is_unit, kind_of, split_unit
 from emglab.io._signal import (
     COUNTER,
@@ -117,7 +117,9 @@ def _unless_a_signal(signal: Signal) -> Signal:
 
 def by_its_values(signal: Signal, columns: int) -> Signal:
     """Know a time column, a counter or a label whose name does not give it away."""
-    if signal.kind != UNKNOWN or signal.unit or is_muscle(signal.name):
+    if signal.kind != UNKNOWN or signal.unit:
+        return signal
+    if is_muscle(signal.name) and look_of(signal) != RAMP:  # "Muscle" may label the row of names
         return signal
     values = np.asarray(signal.samples[:100_000], float)
     values = values[np.isfinite(values) & (np.abs(values) < 1e30)]

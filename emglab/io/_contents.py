@@ -53,6 +53,7 @@ class Extras:
         slots: Where each row went, if missing rows became gaps.
         units_mentioned: Those in a header that does not say whose they are.
         refusal: Why no signal can be taken for the EMG unasked.
+        once: Whether only one recording will be made, which may then take over the samples.
         written: For a file from `write`, the name in `aux` and the channel's name of each aux
             signal, by its position.
     """
@@ -63,6 +64,7 @@ class Extras:
     slots: np.ndarray | None = None
     units_mentioned: Sequence[str] = ()
     refusal: str = ""
+    once: bool = False
     written: Mapping[int, tuple[str, str]] | None = None
 
 
@@ -160,7 +162,7 @@ class Contents:
         first, names = chosen[0], [signal.name for signal in chosen]
         rate, rate_notes = self._rate(first, fs, unasked=channels is None)
         factors, common, unit_notes = scales(chosen, unit, gain, self._extras.units_mentioned)
-        data = stack(chosen, factors, self.source, self._extras.limit_bytes)
+        data = stack(chosen, factors, self.source, self._extras.limit_bytes, self._extras.once)
         if all(np.isnan(row).all() for row in data):
             raise InputError(f"{self.source} has no values for {listed(names)}.")
         rates = self._rates_beside(chosen, rate)

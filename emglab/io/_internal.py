@@ -2,6 +2,7 @@
 
 from emglab.io._contents import emg_at_other_rates
 from emglab.io._events import events_in_words
+from emglab.io._names import is_unit
 from emglab.io._signal import TIME, Signal, stored
 from emglab.io._text.cells import NUMBER, TEXT, cell_type, is_comment, number, split
 from emglab.io._text.decoding import encoding_of, looks_like_text
@@ -21,6 +22,7 @@ __all__ = [
     "find_delimiter",
     "find_dialect",
     "is_comment",
+    "is_unit",
     "looks_like_text",
     "number",
     "split",

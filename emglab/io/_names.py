@@ -15,7 +15,7 @@ _KIND_OF_UNIT = {
 }
 _KIND_OF_NAME = {  # the first match wins, so "EMG 1: ACC X" is motion
     TIME: r"time\w*|zeit|temps|tiempo|tempo|tijd|czas|clock|date\w*|millis|micros|elapsed|"
-    r"(all|sample|rel|abs)time\w*|"
+    r"(all|sample|tick|rel|abs)time\w*|"
     r"^(t|ts|s|ms|x|x value|secs?|(milli|micro)?seconds?)$|时间|時間|время",
     "motion": r"acc[xyz]?|accel\w*|gyr\w*|mag[xyz]?|magnet\w*|imu|quat(ernion)?|orient\w*|angle|"
     r"gonio\w*|pitch|roll|yaw|[xyz] axis|position|velocity|speed|xyz|^[agm] ?[xyz]( \d+)?$",

@@ -81,7 +81,8 @@ def read(
     >>> rec.channels, rec.fs, rec.unit, rec.data[0].tolist()
     (('Biceps',), 1000.0, 'V', [0.0005, -0.00025, 0.0001])
     """
-    return scan(path, max_mb=max_mb).to_recording(fs, unit=unit, channels=channels, gain=gain)
+    contents = scan(path, max_mb=max_mb)._with(once=True)
+    return contents.to_recording(fs, unit=unit, channels=channels, gain=gain)
 
 
 def scan(path: File, *, max_mb: float = 2000) -> Contents:

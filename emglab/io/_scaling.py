@@ -49,9 +49,16 @@ def scales(
 
 
 def stack(
-    signals: Sequence[Signal], factors: Sequence[float], source: str, limit_bytes: float
+    signals: Sequence[Signal],
+    factors: Sequence[float],
+    source: str,
+    limit_bytes: float,
+    in_place: bool = False,
 ) -> FloatArray:
-    """Return one row for each signal. NaN fills out a shorter one."""
+    """Return one row for each signal. NaN fills out a shorter one.
+
+    With `in_place`, the signals are not needed again, and their own memory may be used.
+    """
     length = max(len(stored(signal)) for signal in signals)
     if (size := _BYTES_PER_SAMPLE * length * len(signals)) > limit_bytes:
         raise InputError(
@@ -60,8 +67,10 @@ def stack(
             "channels, or export a shorter stretch.",
             "max_mb",
         )
-    check_memory("The recording", 1.1 * size, "read fewer channels", "channels")
-    data = np.empty((len(signals), length))
+    data = _their_matrix(signals) if in_place else None
+    if data is None:
+        check_memory("The recording", 1.1 * size, "read fewer channels", "channels")
+        data = np.empty((len(signals), length))
     # All channels take their turn at each piece, since a file mostly has them side by side.
     for start in range(0, length, PIECE):
         for row, signal, factor in zip(data, signals, factors, strict=True):
@@ -71,6 +80,20 @@ def stack(
                 np.multiply(piece, factor, out=own, dtype=float)
             own[np.isinf(own)] = beyond[:] = np.nan
     return data
+
+
+def _their_matrix(signals: Sequence[Signal]) -> FloatArray | None:
+    """Return the array whose rows the signals are, all of them and in order, if there is one."""
+    rows = [stored(signal) for signal in signals]
+    whole = getattr(rows[0], "base", None)
+    if not isinstance(whole, np.ndarray) or whole.size != len(rows) * len(rows[0]):
+        return None
+    matrix = whole.ravel("K").reshape(len(rows), -1)
+    same = (
+        getattr(row, "__array_interface__", None) == own.__array_interface__
+        for row, own in zip(rows, matrix, strict=True)
+    )
+    return matrix if matrix.dtype == float and matrix.flags.writeable and all(same) else None
 
 
 def _given_unit(signals: Sequence[Signal], unit: str) -> tuple[list[str], list[str]]:

@@ -9,6 +9,8 @@ from typing import BinaryIO
 from emglab._core.validate import check_memory
 from emglab.errors import InputError
 
+_PACKED_PIECE = 16_384  # bytes, which unpack to a thousand times as many at most
+
 
 @dataclass
 class Source:
@@ -55,9 +57,14 @@ class Source:
                 f"{self.size:,}."
             )
 
-    def inflate(self, packed: bytes, size: int) -> bytes:
-        """Unpack zlib data that should come to `size` bytes, and never more."""
-        unpacked = zlib.decompressobj().decompress(packed, size + 1)
+    def inflate(self, offset: int, count: int, size: int) -> bytearray:
+        """Unpack `count` bytes of zlib data that should come to `size` bytes, and never more."""
+        unpacker, unpacked = zlib.decompressobj(), bytearray()
+        for start in range(offset, offset + count, _PACKED_PIECE):
+            piece = self.bytes_at(start, min(_PACKED_PIECE, offset + count - start))
+            unpacked += unpacker.decompress(piece, size + 1 - len(unpacked))
+            if len(unpacked) > size:
+                break
         if len(unpacked) != size:
             raise self.damaged("a compressed part does not have the size that it states")
         return unpacked

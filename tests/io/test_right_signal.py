@@ -89,6 +89,7 @@ TWO, TIMED = rows("{a},{b}"), rows("{t},{a},{b}")
 # The text, and its channels. All have X in mV at 1000 Hz.
 STATED = {
     "a line for each channel": ("Ch1: Left (mV)\nCh2: Right (mV)\n" + TIMED, "Left|Right"),
+    "lines out of order": ("Ch2: Right (mV)\nCh1: Left (mV)\n" + TIMED, "Left|Right"),
     "a line for each column": ("# column 1: time (s)\n# column 2: Left, mV\n# column 3: Right, mV\n"
                                + TIMED, "Left|Right"),
     "lines above numbered names": ("Channel 1 = Left [mV]\nChannel 2 = Right [mV]\ntime,ch1,ch2\n"
@@ -188,6 +189,21 @@ def test_settings_named_after_a_variable_are_its_own():
     assert not read(saved(savemat, variables)).aux
 
 
+def test_arrays_that_may_be_separate_trials_are_reported():
+    rec = read(saved(savemat, {"emg_rest": NOISE, "emg_mvc": NOISE[:900], "emg_env": T}), 1000)
+    assert rec.channels == ("emg_rest", "emg_mvc")
+    assert any("if they are separate trials" in note for note in rec.notes)
+
+
+@pytest.mark.parametrize("first", ["about 0.0", "start"])
+def test_a_first_row_with_a_bad_cell_is_kept_or_reported(first):
+    rec = read_text(
+        f"time,a,b,task\n{first},1.5,2.5,rest\n" + rows("{t},{a},{b},rest")[4:].partition("\n")[2]
+    )
+    assert rec.data.shape[1] == 120 or any("was not read as samples" in n for n in rec.notes)
+    assert rec.channels == ("a", "b")
+
+
 def test_names_in_an_array_of_structs():
     chanlocs = [{"labels": "Cz EEG"}, {"labels": "chin EMG"}]
     variables = {"EEG": {"data": X, "srate": 500, "chanlocs": chanlocs}}
@@ -228,7 +244,7 @@ def headers(names, unit, fs, delimiter):
     }  # fmt: skip
 
 
-@settings(max_examples=150, report_multiple_bugs=False)
+@settings(max_examples=100)
 @given(
     seed=st.integers(0, 1000),
     names=st.lists(

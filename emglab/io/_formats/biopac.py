@@ -47,8 +47,9 @@ def _check_sizes(reader: Reader, source: Source) -> None:
     for header, size in zip(reader.channel_compression_headers, sizes, strict=True):
         source.require(header.compressed_data_offset + header.compressed_data_len)
         source.claim(max(0, header.uncompressed_data_len - size))
-        packed = source.bytes_at(header.compressed_data_offset, header.compressed_data_len)
-        source.inflate(packed, header.uncompressed_data_len)  # bioread would not stop at that size
+        # bioread would not stop at the size that is stated.
+        place = header.compressed_data_offset, header.compressed_data_len
+        source.inflate(*place, header.uncompressed_data_len)
 
 
 @contextmanager

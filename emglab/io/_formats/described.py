@@ -23,6 +23,7 @@ _CHANNEL_LINE = re.compile(
     r"(?i)\W*(?:(?P<word>ch(?:an(?:nel)?)?|kanal|canal|col(?:umn)?|signal)[ _#]*(?P<number>\d{1,3})"
     r"\s*[-:=]\s*(?P<rest>\W*[^\W\d].*)|(?P<digital>digitals)\b.*values)"
 )
+_NO_NAME = re.compile(r"(?i)(gain|range|scale|offset|filter|rate|on|off|enabled|disabled)\b")
 _SECTION = re.compile(r"\[([^\[\]]{1,40})\]")
 
 
@@ -100,9 +101,10 @@ def _labelled(line: str, delimiter: str) -> tuple[str, list[str]] | None:
 def _channel_lines(lines: list[str]) -> Described:
     """Read lines such as "Channel 1: 'RF', 6563 values, engineering units: mV"."""
     described = Described()
-    for line in lines:
-        if not (match := _CHANNEL_LINE.match(line[:500])):
-            continue
+    found = [(match, line) for line in lines if (match := _CHANNEL_LINE.match(line[:500]))]
+    found = [(match, line) for match, line in found if not _NO_NAME.match(match["rest"] or "")]
+    # The columns are in the order of the channels' numbers, whatever that of the lines.
+    for match, line in sorted(found, key=lambda pair: int(pair[0]["number"] or 1000)):
         rest = (match["rest"] or "Digital").strip()
         quoted = re.match(r"""['"]+([^'"]+)['"]""", rest)
         name, unit = split_unit(quoted[1] if quoted else re.split(r"[,;\t]", rest)[0])

@@ -33,14 +33,13 @@ def _check_variables(source: Source, order: str) -> None:
     while offset + 8 <= source.size:
         kind, size = struct.unpack(order + "II", source.bytes_at(offset, 8))
         source.require(offset + 8 + size)
-        body = source.bytes_at(offset + 8, size)
-        offset += 8 + size
+        start, offset = offset + 8, offset + 8 + size
         if kind == _COMPRESSED:
-            kind, size = struct.unpack(order + "II", zlib.decompressobj().decompress(body, 8))
-            source.claim(size)
-            _check_matrix(memoryview(source.inflate(body, size + 8))[8:], order, source)
+            tag = zlib.decompressobj().decompress(source.bytes_at(start, min(size, 4096)), 8)
+            source.claim(unpacked := struct.unpack(order + "II", tag)[1])
+            _check_matrix(memoryview(source.inflate(start, size, unpacked + 8))[8:], order, source)
         else:
-            _check_matrix(memoryview(body), order, source)
+            _check_matrix(memoryview(source.bytes_at(start, size)), order, source)
 
 
 def _check_matrix(body: memoryview, order: str, source: Source) -> None:

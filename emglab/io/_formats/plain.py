@@ -23,6 +23,7 @@ from emglab.io._text.settings import (
     rates_row,
     stated_rate,
     stated_unit,
+    states_rate,
     units_mentioned,
 )
 from emglab.io._text.table import Table
@@ -142,7 +143,13 @@ def _spoilt_row_note(table: Table, names: list[str]) -> list[str]:
     """Say so if the line above the first row may have been a row too."""
     cells = table.head[-1] if table.lines else []
     numbers = sum(cell_type(cell) == NUMBER for cell in cells)
-    if cells == names or not numbers or not all(re.search(r"\d", cell) for cell in cells):
+    # Below the names, or with no header above it, it is no setting.
+    is_setting = len(table.lines) > 1 and names not in table.head[-3:-1]
+    is_setting = is_setting or any(map(states_rate, table.lines[-1:])) or is_comment(cells)
+    is_like_a_row = numbers > table.types.count(NUMBER) / 2 or all(
+        re.search(r"\d", x) for x in cells
+    )
+    if cells == names or not numbers or not is_like_a_row or is_setting:
         return []
     return [f"The line above the first row, {listed(table.lines[-1:])}, was not read as samples."]
 

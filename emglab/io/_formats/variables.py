@@ -17,8 +17,8 @@ from emglab.io._columns import column, from_columns
 from emglab.io._contents import Contents, Extras
 from emglab.io._events import MOST_EVENTS
 from emglab.io._looks import FLAT, RAMP, RAW, look_of, zeros_at_end
-from emglab.io._names import is_muscle, kind_of, printable, split_unit
-from emglab.io._signal import EMG, LABEL, MARKER, TIME, UNKNOWN, Signal
+from emglab.io._names import is_envelope, is_muscle, kind_of, printable, split_unit
+from emglab.io._signal import EMG, ENVELOPE, LABEL, MARKER, TIME, UNKNOWN, Signal
 from emglab.io._text.settings import rate_in
 from emglab.recording import Event
 from emglab.recording._internal import listed
@@ -39,7 +39,7 @@ def from_variables(layout: str, variables: Mapping[str, Any]) -> Contents:
     arrays = list(_arrays(variables, (), ChainMap()))
     longest = max((max(array.shape) for _, array, _ in arrays), default=0)
     groups: dict[int, list[Signal]] = {}
-    skipped, events = {}, []
+    skipped, holders, events = {}, {}, []
     for path, array, around in arrays:
         if array.ndim > 2 or array.size > _MOST_CHANNELS * max(array.shape):
             skipped[printable(".".join(path))] = array
@@ -49,9 +49,19 @@ def from_variables(layout: str, variables: Mapping[str, Any]) -> Contents:
         elif max(array.shape) >= min(longest, 32):  # shorter ones are settings
             signals = _signals(path, array, around, nested=len(arrays) > 1)
             groups.setdefault(max(len(s.samples) for s in signals), []).extend(signals)
+            if any(s.kind == EMG for s in signals):
+                holders[printable(".".join(path))] = array
     # Only arrays of one length can share a time column.
     parts = [from_columns(layout, signals, trusted=True) for signals in groups.values()]
     notes = [note for part in parts for note in part.notes]
+    if (
+        len({x.shape for x in holders.values()}) > 1
+        or sum(x.ndim > 1 for x in holders.values()) > 1
+    ):
+        notes.append(
+            f"The arrays {listed(holders, 3)} are taken to start together: if they are separate "
+            "trials, name the channels of one."
+        )
     if skipped:
         notes.append(f"Left out, since they are not samples × channels: {listed(skipped)}.")
     problems = [part.rate_problem for part in parts if part.rate_problem != Contents.rate_problem]
@@ -116,8 +126,8 @@ def _arrays(
         items = value if isinstance(value, list) else value.ravel()
         for number, item in enumerate(items, 1):
             is_channel = np.squeeze(numbers(item)).ndim == 1
-            own = _settings_of_cell(around, number - 1, len(items)) if is_channel else {}
-            inner = around.new_child(own) if own else around
+            of_cell = _settings_of_cell(around, number - 1, len(items)) if is_channel else {}
+            inner = around.new_child(of_cell) if of_cell else around
             yield from _arrays(item, (*path[:-1], f"{path[-1]} {number}"), inner)
     elif numbers(value).size > 1:
         yield path, np.squeeze(value), around
@@ -126,6 +136,7 @@ def _arrays(
 def _own_settings(name: str, beside: Mapping[str, Any], is_whole: bool) -> dict[str, Any]:
     """Return the settings that are this variable's alone, such as "force_fs" for "force"."""
     own, key = {}, _key(name)
+    key = re.sub(r"^data(?=block\d+$)", "", key)  # LabChart: "units_block1" for "data_block1"
     for other, value in beside.items():
         rest = other if is_whole else other.removeprefix(key).removesuffix(key)
         if (is_whole or rest != other) and re.fullmatch(_SETTINGS, rest):
@@ -171,12 +182,14 @@ def _signals(
         and _is_varied(rows[-1])
     ):
         kind = UNKNOWN  # "trial1" or "subject01" holds the signal itself
+    if kind == EMG and is_envelope(path[-1]):
+        kind = ENVELOPE
     is_inherited = kind == UNKNOWN
     if is_inherited:
         outer = (kind_of(name) for name in reversed(path[:-1]))
         kind = next((one for one in outer if one in (EMG, "force", "motion")), UNKNOWN)
     names = next((names for names in labels if len(names) == len(rows)), [])
-    is_other = kind not in (EMG, UNKNOWN)
+    is_other = kind not in (EMG, ENVELOPE, UNKNOWN)
     if (is_other or (len(rows) == 1 and is_muscle(path[-1]))) and not _matching(_NAMES, own):
         names = []
     # One unit beside several arrays is the EMG's, not that of a force or a mask.
@@ -211,7 +224,7 @@ def _signals(
 def _is_varied(row: np.ndarray) -> bool:
     """Labels stay as they are for a while, or take few values."""
     part = row[len(row) // 2 :][:1000]
-    return len(np.unique(part)) > 20 and np.mean(part[1:] < part[:-1]) > 0.05
+    return len(np.unique(part)) > 20 and bool(np.mean(part[1:] < part[:-1]) > 0.05)
 
 
 def _unpadded(row: np.ndarray, fs: float | None, rates: list[float | None]) -> np.ndarray:

@@ -14,6 +14,7 @@ from emglab.io._text.cells import (
     cell_type,
     decimal_mark,
     is_comment,
+    is_missing,
     number,
     split,
     trimmed,
@@ -143,11 +144,8 @@ def _first_row(lines: list[str], delimiter: str, model: str) -> int:
             break
         # A row with a gap or a bad cell starts the data if good rows follow it.
         spoilt = at > 0 and own[left : left + 1] == model[left] != TEXT and len(own) == len(model)
-        if at > 0 and NUMBER in own and len(own) == len(model) and not spoilt:
-            has_digits = all(
-                re.search(r"\d", cell) for cell in trimmed(split(lines[at], delimiter))
-            )
-            spoilt = has_digits and signature(at - 1) == TEXT * len(model)
+        if at > 0 and len(own) == len(model) and signature(at - 1) == TEXT * len(model):
+            spoilt = spoilt or _is_spoilt_row(trimmed(split(lines[at], delimiter)), model)
         following = range(at + 1, min(at + 3, len(lines)))
         if (_fits(own, model) or spoilt) and all(_fits(signature(i), model) for i in following):
             break
@@ -156,6 +154,13 @@ def _first_row(lines: list[str], delimiter: str, model: str) -> int:
     while at > 0 and set(signature(at - 1)) == {BLANK} and gap.search(lines[at - 1]):
         at -= 1
     return at
+
+
+def _is_spoilt_row(cells: list[str], model: str) -> bool:
+    """Tell a row whose first cell is bad, as in "start 0.000,0.07", from "Gain,1000"."""
+    usual = [cell for cell, kind in zip(cells, model, strict=True) if kind == NUMBER]
+    numbers = sum(cell_type(cell) == NUMBER for cell in usual)
+    return numbers > 0 and all(re.search(r"\d", cell) or is_missing(cell) for cell in usual)
 
 
 def _heading_below(lines: list[str], first: int, delimiter: str) -> int | None:

@@ -6,6 +6,7 @@ are rewritten in Python, and pandas parses the block again.
 
 import io
 import re
+import unicodedata
 from collections import Counter, deque
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -112,7 +113,7 @@ class RowParser:
             self._add_words(str(cells[first]).strip(), column, start + first, start + stop)
 
     def _add_words(self, text: str, column: int, row: int, stop: int) -> None:
-        runs = self.words.setdefault(column, [])
+        runs, text = self.words.setdefault(column, []), unicodedata.normalize("NFC", text)
         if runs and (runs[-1].text, runs[-1].stop) == (text, row):
             runs[-1] = runs[-1]._replace(stop=stop)
         elif text not in ("", "nan") and len(runs) <= MOST_EVENTS:

@@ -31,7 +31,8 @@ _INTERVAL = re.compile(
     rf"(?i)(?:sampl(?:e|ing)[ _]?(?:interval|period)|^\W*dt)[\s:=,;|\"]*({_NUMBER})[\s,;|]*(\w+)"
 )
 _UNIT = re.compile(
-    r"(?im)^\W*(?:(?:[eym]\w*|signal|data) )?units?\b[\s:=,;|\"]+([^\s,;|\"]+)[\s,;|\"]*$|"
+    r"(?im)^\W*(?:(?:[eym]\w*|signal|data|vertical) )?"
+    r"units?\b[\s:=,;|\"]+([^\s,;|\"]+)[\s,;|\"]*$|"
     r"\b(?:values|data|emg|amplitudes?|signals?) (?:are |is )?(?:\w+ed |given )?"
     r"in (\w*v(?:olts?)?)\b"
 )
@@ -60,7 +61,8 @@ def rate_doubt(lines: list[str]) -> str:
     rates = [f"{fs:g} Hz" for line in text.split("\n") if (fs := rate_in(line))]
     mentioned = list(dict.fromkeys(rates or re.findall(rf"(?i)\b{_NUMBER} ?k?hz\b", text)))
     if not mentioned:
-        return ""
+        hints = re.search(r"(?i)\b(rate|freq|interval|period|increment|delta)", text)
+        return "has a header in which no sampling rate could be made out" if hints else ""
     return f"mentions {' and '.join(mentioned[:4])}, but not clearly as its one sampling rate"
 
 

@@ -241,6 +241,8 @@ class RecordingUpload(Upload):
         return False
 
     def _offer_fields(self, contents: "Contents", channels: Any) -> None:
+        from emglab.io._internal import is_unit
+
         try:
             chosen = contents.choose(channels)
         except InputError as error:
@@ -249,7 +251,7 @@ class RecordingUpload(Upload):
             raise
         if chosen[0].fs is None or any("give fs" in note for note in contents.notes):
             self._add_field("fs")
-        if not chosen[0].unit:
+        if not is_unit(chosen[0].unit):
             self._add_field("unit")
         all_emg = sum(signal.kind == "EMG" for signal in chosen) == len(contents.measured)
         if len(contents.measured) > 1 and not all_emg:
