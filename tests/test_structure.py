@@ -1,6 +1,7 @@
 """The rules of docs/architecture.md."""
 
 import ast
+import graphlib
 import inspect
 import subprocess
 import sys
@@ -97,3 +98,18 @@ def test_every_top_level_name_exists():
 def test_importing_the_package_loads_no_library():
     code = "import sys, emglab; print({'numpy', 'bokeh', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_modules_of_quality_import_in_no_circle():
+    paths = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
+        for path in (PACKAGE / "quality").rglob("*.py")
+    }
+    # Imports inside functions, and those for type hints alone, count too.
+    needs = {
+        module: {m for name in imports_of(path) for m in (name, name.rpartition(".")[0])}
+        & set(paths)
+        for module, path in paths.items()
+    }
+    order = list(graphlib.TopologicalSorter(needs).static_order())  # raises on a circle
+    assert order.index("emglab.quality._seconds.judge") < order.index("emglab.quality.checker")

@@ -44,9 +44,9 @@ _HARMLESS_NOTES = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "The exit status is 0 if every second is clean or quiet, 1 if any is suspect or unusable, "
-        "and 2 if a file could not be read. This is a teaching and research aid, not a medical "
-        "device."
+        "The exit status is 0 if every second is clean or quiet, 1 if any is suspect or unusable "
+        "or a file holds no EMG, and 2 if a file could not be read. This is a teaching and "
+        "research aid, not a medical device."
     )
     parser.add_argument(
         "files", nargs="+", metavar="FILE", help="a recording, a folder, or - for standard input"
@@ -159,7 +159,7 @@ def _check_all(options: argparse.Namespace, checker: "Checker | None") -> "Repor
                     where = "" if report.startswith(name) else f"{name}: "
                     print(f"emglab: {where}{report}", file=sys.stderr)
                 else:
-                    _say(f"{name}: {report.summary()}", options)
+                    _say(_summary(name, report), options)
     if len(paths) > 1:
         _say(
             f"{len(paths)} files: {sum(passed)} passed, {len(passed) - sum(passed)} with faults, "
@@ -197,7 +197,9 @@ def _follow(options: argparse.Namespace, checker: "Checker | None") -> "Reports"
             layout, first_rows = find_layout(arriving, name, reading_settings(options))
         except InputError as error:
             raise with_flag(error) from None
-        stream = Stream(layout.fs, layout.channels, mains=options.mains, checker=checker)
+        stream = Stream(
+            layout.fs, layout.channels, mains=options.mains, checker=checker, unit=layout.unit
+        )
         failure = {}
         try:
             for lines in chain([first_rows], arriving):
@@ -209,8 +211,12 @@ def _follow(options: argparse.Namespace, checker: "Checker | None") -> "Reports"
             print(f"emglab: {error}", file=sys.stderr)
             failure = {f"{name}, after that": str(error)}
     report = stream.report(name)
-    _say(f"{name}: {report.summary()}", options)
+    _say(_summary(name, report), options)
     return {name: report, **failure}
+
+
+def _summary(name: str, report: "Report") -> str:
+    return "\n  ".join([f"{name}:", *report.summary().splitlines()])
 
 
 def _in_brief(rows: "pd.DataFrame") -> str:

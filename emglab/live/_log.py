@@ -66,6 +66,7 @@ class Layout:
     columns: list[int]
     dialect: Dialect
     stamps: Stamps | None
+    unit: str = "a.u."  # of the numbers in the rows
 
     def samples(self, lines: list[str]) -> FloatArray:
         """Return (channels, samples) of the next lines. A cell that is no number is a gap."""
@@ -143,7 +144,10 @@ def _layout(lines: list[str], name: str, settings: dict[str, Any]) -> tuple[Layo
         if all(signal in column_of for signal in chosen):
             times = [at for signal, at in column_of.items() if signal.kind == TIME]
             stamps = _stamps(table[:, times[0]], times[0]) if times else None
-            layout = Layout(rec.fs, rec.channels, [column_of[s] for s in chosen], dialect, stamps)
+            units = {settings["unit"] or signal.unit or "a.u." for signal in chosen}
+            unit = units.pop() if len(units) == 1 else "a.u."
+            columns = [column_of[signal] for signal in chosen]
+            layout = Layout(rec.fs, rec.channels, columns, dialect, stamps, unit)
             return layout, lines[dialect.first_row :]
     raise InputError(f"{name} cannot be followed row by row: check it once it is complete.")
 

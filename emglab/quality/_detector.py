@@ -1,5 +1,7 @@
 """What the detectors share: scikit-learn's outlier interface, and checks of feature tables."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -24,15 +26,51 @@ class Detector(OutlierMixin, BaseEstimator):
         return -self.boundary_
 
     def score_samples(self, X: ArrayLike) -> FloatArray:
-        """Return minus each segment's score, so that higher is cleaner."""
+        """Score each segment, by scikit-learn's convention.
+
+        Args:
+            X: A table of segments × features.
+
+        Returns:
+            Minus each segment's score, so that higher is cleaner.
+
+        >>> from emglab.quality import Panda
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> int(Panda().fit(clean).score_samples([[5, 5], [0, 0]]).argmax())
+        1
+        """
         return -self._scores(self._checked(X))
 
     def decision_function(self, X: ArrayLike) -> FloatArray:
-        """Return how far each segment is inside the boundary; negative is suspect."""
+        """Measure how far each segment is inside the boundary.
+
+        Args:
+            X: A table of segments × features.
+
+        Returns:
+            A distance for each segment. A negative one is suspect.
+
+        >>> from emglab.quality import Panda
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> Panda().fit(clean).decision_function([[5, 5], [0, 0]]) < 0
+        array([ True, False])
+        """
         return self.score_samples(X) - self.offset_
 
     def predict(self, X: ArrayLike) -> NDArray[np.int_]:
-        """Return +1 for each clean segment and -1 for each suspect one."""
+        """Tell clean segments from suspect ones.
+
+        Args:
+            X: A table of segments × features.
+
+        Returns:
+            +1 for each clean segment and -1 for each suspect one.
+
+        >>> from emglab.quality import Panda
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> Panda().fit(clean).predict([[5, 5], [0, 0]])
+        array([-1,  1])
+        """
         return np.where(self.decision_function(X) >= 0, 1, -1)
 
     def _scores(self, features: FloatArray) -> FloatArray:

@@ -14,13 +14,15 @@ from emglab.quality._render.map import (
     encoded,
     letter_key,
     letters,
+    look,
     seconds_per_column,
     short_name,
 )
 from emglab.quality._render.page import _STYLE as PAGE_STYLE
 from emglab.quality._render.page import _table as html_table
 from emglab.quality._render.page import as_html
-from emglab.quality._render.table import DISCLAIMER, reasons
+from emglab.quality._render.table import DISCLAIMER, harm, reasons
+from emglab.quality._render.words import other_notes, sentences
 
 __all__ = [
     "CLEAN",
@@ -39,10 +41,14 @@ __all__ = [
     "as_json",
     "count_cards",
     "encoded",
+    "harm",
     "html_table",
     "letter_key",
     "letters",
+    "look",
+    "other_notes",
     "reasons",
     "seconds_per_column",
+    "sentences",
     "short_name",
 ]

@@ -29,6 +29,15 @@ def mains_snr_db(
 
     Clean EMG gives 15 to 30 dB, not infinity, since its own spectrum is ragged.
 
+    Args:
+        segments: Segments or channels as (n, samples), or 1-D for one.
+        fs: The sampling rate in Hz.
+        mains: The mains frequency in Hz.
+        harmonics: How many lines to take, the mains frequency itself being the first.
+
+    Returns:
+        The SNR of each row in dB.
+
     >>> t = np.arange(4000) / 1000
     >>> noise = np.random.default_rng(0).normal(size=4000)
     >>> round(mains_snr_db(noise + np.sqrt(2) * np.sin(2 * np.pi * 60 * t), 1000))
@@ -46,6 +55,18 @@ def motion_ratio(segments: ArrayLike, fs: float) -> FloatArray:
 
     The skirt is a line from the origin to the spectrum's peak. This is the inverse of the
     signal-to-motion ratio, which would be infinite for clean EMG, and equals the feature "smr".
+
+    Args:
+        segments: Segments or channels as (n, samples), or 1-D for one.
+        fs: The sampling rate in Hz.
+
+    Returns:
+        The share for each row, from 0 to 1.
+
+    >>> noise = np.random.default_rng(0).normal(size=4000)
+    >>> sway = 3 * np.sin(2 * np.pi * 3 * np.arange(4000) / 1000)
+    >>> bool(motion_ratio(noise + sway, 1000) > motion_ratio(noise, 1000))
+    True
     """
 
     def share(x: FloatArray) -> FloatArray:
@@ -58,6 +79,12 @@ def adc_clipping(segments: ArrayLike) -> FloatArray:
     """Return the percentage of samples in runs of two or more at the maximum or the minimum.
 
     Anything above 0 counts as clipping. A flat row gives 100.
+
+    Args:
+        segments: Segments or channels as (n, samples), or 1-D for one.
+
+    Returns:
+        The percentage for each row.
 
     >>> float(adc_clipping([0, 3, 5, 5, 5, 1, -2, 0, 2, 1]))
     30.0
@@ -75,6 +102,12 @@ def adc_clipping(segments: ArrayLike) -> FloatArray:
 def sqnr_db(segments: ArrayLike) -> FloatArray:
     """Return the power over step² / 12, the step being the smallest gap between two values.
 
+    Args:
+        segments: Segments or channels as (n, samples), or 1-D for one.
+
+    Returns:
+        The ratio for each row in dB.
+
     >>> counts = np.random.default_rng(0).normal(0, 100, 5000).astype(np.int16)
     >>> round(sqnr_db(counts))  # 10·log₁₀(12 · 100²)
     51
@@ -86,6 +119,17 @@ def normality(segments: ArrayLike, *, bins: int = 32) -> FloatArray:
     """Return the correlation of the amplitude histogram with the fitted normal density.
 
     Steady EMG gives about 0.98. Saturation piles samples up in the end bins and lowers it.
+
+    Args:
+        segments: Segments or channels as (n, samples), or 1-D for one.
+        bins: How many bins the histogram has.
+
+    Returns:
+        The correlation for each row.
+
+    >>> noise = np.random.default_rng(0).normal(size=4000)
+    >>> normality([noise, noise.clip(-1, 1)]).round(1)
+    array([ 1. , -0.4])
     """
     bins = check_integer("bins", bins, at_least=3, at_most=10_000)
 
@@ -102,6 +146,19 @@ def ecg_snr_db(segments: ArrayLike, fs: float, *, rest: ArrayLike | None = None)
 
     The estimate is made of two moving averages or, given one channel recorded at `rest`, of its
     average heartbeat. The averages take slow EMG too, so they suit only a strong ECG.
+
+    Args:
+        segments: Segments or channels as (n, samples), or 1-D for one.
+        fs: The sampling rate in Hz.
+        rest: One channel with heartbeats and no EMG, at the same rate.
+
+    Returns:
+        The SNR of each row in dB.
+
+    >>> noise = np.random.default_rng(0).normal(size=4000)
+    >>> beats = 20 * np.exp(-(((np.arange(4000) % 800 - 400) / 15) ** 2))
+    >>> bool(ecg_snr_db(noise + beats, 1000) < 0)
+    True
     """
 
     def without_ecg(x: FloatArray) -> FloatArray:

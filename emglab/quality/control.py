@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from emglab._core.validate import FloatArray, Seed, check_integer, make_rng
-from emglab.quality._seconds.measure import SHAPE_FEATURES, measure_channels
+from emglab.quality._seconds.measure import measure_channels
+from emglab.quality._seconds.shape import SHAPE_FEATURES
 from emglab.quality.checker import _STANDARD_FILE, Checker
 from emglab.quality.panda import Panda
 from emglab.recording import Recording
@@ -25,19 +26,54 @@ _SIGMAS = 6.0
 
 
 def control_set(*, recordings: int = 150, seed: Seed = 0) -> list[Recording]:
-    """Simulate clean recordings of 10 s, each with its own muscle, effort and amplifier."""
+    """Simulate clean recordings of 10 s, each with its own muscle, effort and amplifier.
+
+    Args:
+        recordings: How many recordings to simulate.
+        seed: Fixes them.
+
+    Returns:
+        The recordings.
+
+    >>> [round(rec.seconds) for rec in control_set(recordings=2)]
+    [10, 10]
+    """
     rng = make_rng(seed)
     return [_recording(rng) for _ in range(check_integer("recordings", recordings))]
 
 
 def control_features(*, recordings: int = 150, seed: Seed = 0) -> pd.DataFrame:
-    """Return the gain-free features of each second of the control set."""
+    """Return the gain-free features of each second of the control set.
+
+    Args:
+        recordings: How many recordings to simulate.
+        seed: Fixes them.
+
+    Returns:
+        A table with a row for each second and a column for each feature.
+
+    >>> control_features(recordings=2).shape
+    (20, 5)
+    """
     found = [measure_channels(r.data, r.fs) for r in control_set(recordings=recordings, seed=seed)]
-    return pd.DataFrame({name: np.hstack([m[name][0] for m in found]) for name in SHAPE_FEATURES})
+    return pd.DataFrame(
+        np.vstack([each.shape_features() for each in found]), columns=SHAPE_FEATURES
+    )
 
 
 def standard_checker(*, recordings: int = 150, seed: Seed = 0) -> Checker:
-    """Make the checker that `emglab.check` uses by default, from nothing but the seed."""
+    """Make the checker that `emglab.check` uses by default, from nothing but the seed.
+
+    Args:
+        recordings: How many recordings to simulate.
+        seed: Fixes them.
+
+    Returns:
+        The checker.
+
+    >>> len(standard_checker(recordings=3).pandas)
+    1
+    """
     features = control_features(recordings=recordings, seed=seed)
     panda = Panda(sigmas=_SIGMAS, binning="frequency", sd_floor=0.5)
     return Checker(pandas=(panda.fit(features.to_numpy()),))

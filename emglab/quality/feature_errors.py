@@ -40,7 +40,19 @@ class ErrorBoundary(Detector):
         self.sigmas = sigmas
 
     def fit(self, X: ArrayLike, y: None = None) -> Self:
-        """Learn PANDA's bins, and how its errors vary together, from clean segments."""
+        """Learn PANDA's bins, and how its errors vary together, from clean segments.
+
+        Args:
+            X: A table of clean segments × features.
+            y: Not used; scikit-learn passes it.
+
+        Returns:
+            This detector, fitted.
+
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> ErrorBoundary().fit(clean).covariance_.shape
+        (2, 2)
+        """
         sigmas = check_number("sigmas", self.sigmas, at_least=0)
         if not isinstance(self.panda, Panda | None):
             raise InputError(f"panda must be a Panda or None; got {self.panda!r}.", "panda")
@@ -56,7 +68,18 @@ class ErrorBoundary(Detector):
         return self
 
     def excess(self, X: ArrayLike) -> FloatArray:
-        """Return each feature's error in SDs above the baseline's mean error, (n, M)."""
+        """Show which features make a segment odd.
+
+        Args:
+            X: A table of segments × features.
+
+        Returns:
+            Each feature's error in SDs above the baseline's mean error, (n, M).
+
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> int(ErrorBoundary().fit(clean).excess([[0, 5]]).argmax())
+        1
+        """
         errors = self.panda_.feature_errors(self._checked(X))
         return (errors - self.mean_) / np.sqrt(np.diag(self.covariance_))
 
@@ -65,6 +88,18 @@ class ErrorBoundary(Detector):
 
         A cause is named where the error of a feature that was designed for it is more than
         `sigmas` SDs high. A clean segment has none. The baseline must be a table with names.
+
+        Args:
+            X: A table of segments × features.
+
+        Returns:
+            A tuple of causes for each segment.
+
+        >>> import pandas as pd
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> table = pd.DataFrame(clean, columns=["pli60", "smr"])
+        >>> ErrorBoundary().fit(table).causes(pd.DataFrame({"pli60": [0, 9], "smr": [0, 0]}))
+        [(), ('mains',)]
         """
         suspect, high = self.predict(X) < 0, self.excess(X) > self.sigmas
         if not hasattr(self, "feature_names_in_"):

@@ -87,7 +87,19 @@ class Panda(Detector):
         self.sd_floor = sd_floor
 
     def fit(self, X: ArrayLike, y: None = None) -> Self:
-        """Learn the bins and the boundary from clean segments; 600 or more are advised."""
+        """Learn the bins and the boundary from clean segments; 600 or more are advised.
+
+        Args:
+            X: A table of clean segments × features.
+            y: Not used; scikit-learn passes it.
+
+        Returns:
+            This detector, fitted.
+
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> Panda().fit(clean).edges_.shape
+        (2, 6)
+        """
         self._check_settings()
         features = self._checked_baseline(X)
         count = features.shape[1]
@@ -101,22 +113,67 @@ class Panda(Detector):
         return self
 
     def boundary_at(self, sigmas: float) -> float:
-        """Return the boundary for another multiplier, without fitting again."""
+        """Return the boundary for another multiplier, without fitting again.
+
+        Args:
+            sigmas: How many SDs above the baseline's mean noise factor.
+
+        Returns:
+            The noise factor at which that boundary lies.
+
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> panda = Panda().fit(clean)
+        >>> panda.boundary_at(5) > panda.boundary_
+        True
+        """
         check_is_fitted(self)
         factors = self.baseline_factors_
         sigmas = check_number("sigmas", sigmas, at_least=0)
         return float(factors.mean() + sigmas * factors.std(ddof=1))
 
     def noise_factor(self, X: ArrayLike) -> FloatArray:
-        """Return each segment's noise factor, (n,). It is NaN where a feature is."""
+        """Measure how unlike the baseline each segment is.
+
+        Args:
+            X: A table of segments × features.
+
+        Returns:
+            The noise factors, (n,). One is NaN where a feature is.
+
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> Panda().fit(clean).noise_factor([[0, 0], [5, 5]]).round()
+        array([0., 9.])
+        """
         return self._scores(self._checked(X, allow_gaps=True))
 
     def feature_errors(self, X: ArrayLike) -> FloatArray:
-        """Return each feature's part E_m of the noise factor, (n, M), in the baseline's order."""
+        """Split the noise factor among the features.
+
+        Args:
+            X: A table of segments × features.
+
+        Returns:
+            Each feature's part E_m, (n, M), in the baseline's order.
+
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> Panda().fit(clean).feature_errors([[0, 5]]).round()
+        array([[0., 5.]])
+        """
         return self._errors(self._checked(X, allow_gaps=True))
 
     def deviations(self, X: ArrayLike) -> FloatArray:
-        """Return Δ[segment, m, k], the distance in SDs of feature m in the bin of feature k."""
+        """Split the noise factor among the pairs of features.
+
+        Args:
+            X: A table of segments × features.
+
+        Returns:
+            Δ[segment, m, k], the distance in SDs of feature m in the bin of feature k.
+
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> Panda().fit(clean).deviations([[0, 5]]).shape
+        (1, 2, 2)
+        """
         return self._deviations(self._checked(X, allow_gaps=True))
 
     def rank(self, X: ArrayLike) -> pd.Series:
@@ -124,6 +181,17 @@ class Panda(Detector):
 
         This is the original PANDA: the table is its own baseline and there is no boundary. The
         result keeps the table's index. The detector need not be fitted, and is not changed.
+
+        Args:
+            X: A table of segments × features.
+
+        Returns:
+            The noise factors, sorted.
+
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> clean[7] = 9
+        >>> int(Panda().rank(clean).index[0])
+        7
         """
         factors = clone(self).fit(X).baseline_factors_
         index = X.index if isinstance(X, pd.DataFrame) else None
@@ -131,7 +199,15 @@ class Panda(Detector):
         return ranking.sort_values(ascending=False, kind="stable")
 
     def to_arrays(self) -> dict[str, NDArray]:
-        """Return the settings and all that was learned, fit for `numpy.savez` with no pickle."""
+        """Return the settings and all that was learned, fit for `numpy.savez` with no pickle.
+
+        Returns:
+            The arrays by their names.
+
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> Panda().fit(clean).to_arrays()["edges_"].shape
+        (2, 6)
+        """
         check_is_fitted(self)
         state = self.get_params() | {name: getattr(self, name) for name in _LEARNED}
         state["panda_version"] = _VERSION
@@ -140,7 +216,18 @@ class Panda(Detector):
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Any]) -> Self:
-        """Restore a fitted detector from `to_arrays`. Nested lists, as from JSON, will do."""
+        """Restore a fitted detector from `to_arrays`. Nested lists, as from JSON, will do.
+
+        Args:
+            arrays: What `to_arrays` gave.
+
+        Returns:
+            The detector.
+
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> Panda.from_arrays(Panda(bins=4).fit(clean).to_arrays()).bins
+        4
+        """
         version = np.asarray(arrays.get("panda_version", _VERSION)).tolist()
         check_version(version, "PANDA", _VERSION)
         try:

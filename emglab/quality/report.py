@@ -1,8 +1,7 @@
-"""Judge each second of a recording, with no clean baseline needed."""
+"""Judge each channel of a recording and each second of it, with no clean baseline needed."""
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,33 +11,45 @@ import pandas as pd
 from emglab._core.files import PathLike, atomic_path
 from emglab._core.validate import check_choice
 from emglab.errors import InputError
+from emglab.quality._channels.judge import Channel, judge_channels
 from emglab.quality._render import export as _export
 from emglab.quality._render import page as _page
 from emglab.quality._render import table as _table
+from emglab.quality._render import words as _words
 from emglab.quality._render.table import VERDICTS
-from emglab.quality._seconds.judge import CAUSES, Context, Findings, judge
-from emglab.quality._seconds.measure import LOWEST_FS, MAINS_HZ, Measures, measure_channels
+from emglab.quality._seconds.hum import MAINS_HZ
+from emglab.quality._seconds.judge import CAUSES, judge
+from emglab.quality._seconds.measure import LOWEST_FS, Seconds
 from emglab.quality.checker import Checker
 from emglab.recording import Event, Recording
 
 __all__ = ["CAUSES", "VERDICTS", "Report", "check"]
 
-_SURE_LOG_ODDS = 7.0
+_MOST_NAMED = 6
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Report:
-    """What `check` found. Print it for a summary. It holds no samples.
+    """What `check` found. Print it for a summary, or draw it with `emglab.plot`.
+
+    It holds no samples.
 
     Attributes:
         segments: A row for each second of each channel, with `channel`, `start_s`, `stop_s`,
             `verdict` (one of `VERDICTS`), `causes` (a tuple from `CAUSES`), the estimated levels
             `snr_db`, `clipped_percent` and `lost_percent`, `advice`, and then an SNR for each
-            cause, such as `mains_snr_db`. An SNR is NaN where its cause was not named.
+            cause, such as `mains_snr_db`. An SNR is NaN where its cause was not named. A suspect
+            second also has the errors that its faults are estimated to cause,
+            `rms_error_percent` and `mdf_error_percent`, and is `severe` if either reaches 10 %.
         mains: The mains frequency in Hz, as given or found. None if no hum shows it.
         fs: The recording's sampling rate in Hz.
         source: Where the recording came from.
         notes: Sentences about the recording as a whole.
+
+    >>> import emglab
+    >>> report = emglab.check(emglab.simulate("shi", seconds=3, seed=0))
+    >>> report.segments["verdict"].tolist()
+    ['clean', 'clean', 'clean']
     """
 
     segments: pd.DataFrame
@@ -46,11 +57,17 @@ class Report:
     fs: float
     source: str = ""
     notes: tuple[str, ...] = ()
+    _channels: tuple[tuple[str, Channel], ...] = ()
 
     @property
     def passed(self) -> bool:
-        """Whether no second is suspect or unusable. A last part of a second does not count."""
-        return bool(self._judged()["verdict"].isin(["clean", "quiet"]).all())
+        """Whether there is some EMG, and no second is suspect or unusable.
+
+        A last part of a second does not count.
+        """
+        fine = _table.judged(self.segments)["verdict"].isin(["clean", "quiet"]).all()
+        contents = [channel.content for _, channel in self._channels]
+        return bool(fine) and ("emg" in contents or not contents)
 
     @property
     def bad(self) -> tuple[Event, ...]:
@@ -66,30 +83,59 @@ class Report:
         >>> [(bad.name, bad.start_s, bad.stop_s) for bad in report.bad]
         [('mains', 2.0, 4.0)]
         """
-        table = self._judged()
-        table = table[table["verdict"].isin(["suspect", "unusable"])]
-        names = table["causes"].map("+".join).where(table["verdict"] == "suspect", "unusable")
+        table = _table.judged(self.segments)
         runs: list[Event] = []
-        for name, *stretch in zip(names, table.start_s, table.stop_s, table.channel, strict=True):
-            event = Event(name, *stretch)
+        for row in table[table["verdict"].isin(["suspect", "unusable"])].to_dict("records"):
+            name = "+".join(row["causes"]) if row["verdict"] == "suspect" else "unusable"
+            start_s, channel = row["start_s"], row["channel"]
             if runs and (runs[-1].name, runs[-1].stop_s, runs[-1].channel) == (
                 name,
-                event.start_s,
-                event.channel,
+                start_s,
+                channel,
             ):
-                event = replace(runs.pop(), stop_s=event.stop_s)
-            runs.append(event)
+                start_s = runs.pop().start_s
+            runs.append(Event(name, start_s, row["stop_s"], channel))
         return tuple(runs)
 
     def by_channel(self) -> pd.DataFrame:
-        """Return a row for each channel: how many seconds have each verdict, and each cause."""
-        table = self._judged()
+        """Say what each channel holds, and count its seconds.
+
+        Returns:
+            A row for each `channel`, with how many seconds have each verdict and each cause, and
+            how many are `severe`. `content` is "emg", "no_activity", "envelope" or "flat", and is
+            missing if the recording was too short or too slowly sampled to judge. `hum` says
+            whether mains hum runs through the channel, and `heart_bpm` is the rate of a heartbeat
+            that does, or NaN.
+
+        >>> import emglab
+        >>> report = emglab.check(emglab.simulate("shi", seconds=3, seed=0))
+        >>> report.by_channel()[["content", "clean", "suspect"]]
+          content  clean  suspect
+        0     emg      3        0
+        """
+        table = _table.judged(self.segments)
         counts = {verdict: table["verdict"] == verdict for verdict in VERDICTS}
         counts |= {cause: [cause in named for named in table["causes"]] for cause in CAUSES}
-        return pd.DataFrame(counts).groupby(table["channel"], sort=False).sum().reset_index()
+        counts["severe"] = table.get("severe", False)
+        summed = pd.DataFrame(counts).groupby(table["channel"], sort=False).sum().reset_index()
+        found = dict(self._channels)
+        return summed.join(pd.DataFrame([found.get(name, Channel()) for name in summed["channel"]]))
 
     def explain(self, channel: str, time_s: float) -> str:
-        """Return the verdict, causes, levels and advice of one second, in words."""
+        """Put one second into words.
+
+        Args:
+            channel: The channel's name.
+            time_s: Any time within the second, in seconds.
+
+        Returns:
+            Its verdict, its causes and their levels, how much they matter, and advice.
+
+        >>> import emglab
+        >>> rec = emglab.simulate("shi", seconds=3, seed=0)
+        >>> emglab.check(rec).explain(rec.channels[0], time_s=1.5)
+        'Clean. No fault was found.'
+        """
         table = self.segments
         check_choice("channel", channel, table["channel"].unique().tolist())
         rows = table[
@@ -101,41 +147,74 @@ class Report:
             )
         row = rows.iloc[0]
         reasons = ", ".join(_table.reasons(row))
-        return f"{row.verdict.capitalize()}{': ' * bool(reasons)}{reasons}. {row.advice}"
+        verdict = f"{row.verdict.capitalize()}{': ' * bool(reasons)}{reasons}."
+        return " ".join(filter(None, [verdict, _table.harm(row), row.advice]))
 
     def summary(self, most_channels: int = 8) -> str:
-        """Return a few lines: the counts, the worst channels with their causes, and the notes."""
-        counts = self.by_channel()
-        totals = ", ".join(f"{counts[v].sum()} {v}" for v in VERDICTS if counts[v].sum())
-        lines = [
-            f"{len(counts)} channel{'s' * (len(counts) > 1)}, {self.segments.stop_s.max():.4g} s "
-            f"at {self.fs:g} Hz{f', {self.mains} Hz mains' if self.mains else ''}: {totals}."
-        ]
-        counts["bad"] = counts["suspect"] + counts["unusable"]
-        worst = counts[counts["bad"] > 0].sort_values("bad", ascending=False, kind="stable")
-        for row in worst.head(most_channels).to_dict("records"):
-            verdicts = ", ".join(f"{row[v]} {v}" for v in ("suspect", "unusable") if row[v])
-            common = Counter({cause: row[cause] for cause in CAUSES if row[cause]}).most_common()
-            causes = ", ".join(f"{cause} {count}" for cause, count in common)
-            lines.append(f"  {row['channel']}: {verdicts}{f' ({causes})' if causes else ''}")
-        if len(worst) > most_channels:
-            lines.append(f"  and {len(worst) - most_channels} more with faults")
-        return "\n".join([*lines, *self.notes])
+        """Sum the report up, as printing it does.
+
+        Args:
+            most_channels: How many channels get a sentence. The worst are chosen.
+
+        Returns:
+            A sentence for each channel, a line that counts the verdicts, and the notes.
+
+        >>> import emglab
+        >>> rec = emglab.Recording(emglab.simulate("shi", seconds=3, seed=0).data, 5000, "biceps")
+        >>> print(emglab.check(rec).summary())
+        biceps holds EMG, and no second of it has a fault.
+        1 channel, 3 s at 5000 Hz: 3 clean.
+        """
+        return _words.summary(self, most_channels)
 
     def to_csv(self) -> str:
-        """Return `segments` as CSV text that is safe in a spreadsheet. Causes are joined by +."""
+        """Turn `segments` into CSV that is safe in a spreadsheet.
+
+        Returns:
+            The text, with causes joined by +.
+
+        >>> import emglab
+        >>> emglab.check(emglab.simulate("shi", seconds=1, seed=0)).to_csv()[:37]
+        'channel,start_s,stop_s,verdict,causes'
+        """
         return _export.as_csv({self.source: self}, name_files=False)
 
     def to_json(self) -> str:
-        """Return everything as JSON text with a version. A level that is NaN becomes null."""
+        """Turn everything into JSON with a version.
+
+        Returns:
+            The text. A level that is NaN becomes null.
+
+        >>> import emglab, json
+        >>> report = emglab.check(emglab.simulate("shi", seconds=1, seed=0))
+        >>> json.loads(report.to_json())["files"][0]["passed"]
+        True
+        """
         return _export.as_json({self.source: self})
 
     def to_html(self) -> str:
-        """Return a page that needs no other file, script or network."""
+        """Make a page that needs no other file, script or network.
+
+        Returns:
+            The page's text.
+
+        >>> import emglab
+        >>> emglab.check(emglab.simulate("shi", seconds=1, seed=0)).to_html()[:15]
+        '<!doctype html>'
+        """
         return _page.as_html({self.source or "Recording": self})
 
     def save(self, path: PathLike) -> None:
-        """Write a .csv, .json or .html file."""
+        """Write the report to a file.
+
+        Args:
+            path: Where to write. Its ending chooses the format: .csv, .json or .html.
+
+        >>> import emglab, tempfile
+        >>> report = emglab.check(emglab.simulate("shi", seconds=1, seed=0))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     report.save(f"{folder}/report.html")
+        """
         writers = {".csv": self.to_csv, ".json": self.to_json, ".html": self.to_html}
         text = writers[check_choice("the suffix of path", Path(path).suffix.lower(), writers)]()
         with atomic_path(path) as scratch:
@@ -144,22 +223,20 @@ class Report:
     def __repr__(self) -> str:
         return self.summary()
 
-    def _judged(self) -> pd.DataFrame:
-        # Few recordings end on a whole second, and that is no fault of theirs.
-        table = self.segments
-        return table[(table["advice"] != _table.TOO_SHORT) | (table["start_s"] == 0)]
-
 
 def check(rec: Recording, mains: float | None = None, *, checker: Checker | None = None) -> Report:
-    """Give each second of each channel a verdict, its causes, their levels and advice.
+    """Say what each channel holds, and give each second a verdict, its causes and advice.
 
-    Gain, unit and DC offset do not matter. This is a teaching and research aid, not a medical
-    device.
+    The gain need not be known. If the recording is in volts, a few microvolts are taken for rest.
+    This is a teaching and research aid, not a medical device.
 
     Args:
-        rec: Raw EMG, sampled at 500 Hz or more.
+        rec: Raw EMG. Below 500 Hz some checks are left out, and below 100 Hz all of them.
         mains: 50 or 60 Hz; found from the hum if not given.
         checker: Other limits, such as those of `Checker.fit` on your own clean recordings.
+
+    Returns:
+        The report. Print it, draw it with `emglab.plot`, or pass its `bad` to `rec.blank`.
 
     >>> import emglab
     >>> rec = emglab.simulate("shi", seconds=3, seed=0)
@@ -182,8 +259,9 @@ def check(rec: Recording, mains: float | None = None, *, checker: Checker | None
     given, checker = _settings(mains, checker, rec.fs)
     samples = rec.data.shape[1]
     measurable = rec.fs >= LOWEST_FS and samples >= round(rec.fs)
-    m = checker._with_oddness(measure_channels(rec.data, rec.fs)) if measurable else None
-    return replace(_report(m, rec.channels, rec.fs, samples, given, checker), source=rec.source)
+    seconds = checker._measure(rec.data, rec.fs) if measurable else None
+    report = _report(seconds, rec.channels, rec.fs, rec.unit == "V", samples, given, checker)
+    return replace(report, source=rec.source)
 
 
 def _settings(
@@ -198,51 +276,52 @@ def _settings(
 
 
 def _report(
-    m: Measures | None,
-    channels: tuple[str, ...],
+    seconds: Seconds | None,
+    names: tuple[str, ...],
     fs: float,
+    in_volts: bool,
     samples: int,
     mains: int | None,
     checker: Checker,
 ) -> Report:
-    """Judge the measured seconds together, and account for whatever could not be measured."""
+    """Judge the channels and then their seconds, and account for what could not be measured."""
     tables, notes, whole = [], [], 0
-    if m is not None:
-        context, whole = Context.of(m), m["sd"].shape[1]
-        notes = _notes(m, context, channels, mains)
-        found = judge(m, context, mains or context.mains(), checker)
-        tables.append(_table.table_of(found, m, channels))
-        mains = mains or _mains_shown(m, context, found)
+    named: tuple[tuple[str, Channel], ...] = ()
+    if seconds is not None:
+        channels, whole = judge_channels(seconds, fs, in_volts, mains), seconds.sd.shape[1]
+        found = judge(seconds, channels.context, checker._limits())
+        tables.append(_table.table_of(found, seconds, fs, names))
+        named = tuple(zip(names, channels.each, strict=True))
+        notes = _notes(named, [any(row) for row in found.gap.tolist()]) + _words.beyond_the_rate(fs)
+        if mains and channels.sure_mains not in (mains, None):
+            notes.append(
+                f"mains was given as {mains} Hz, but the hum is at {channels.sure_mains} Hz."
+            )
+        # Name a frequency only on good evidence, or where some second is blamed on it.
+        if (humming := found.causes["mains"]).any():
+            mains = channels.context.mains or MAINS_HZ[seconds.line[humming].sum(axis=0).argmax()]
+        mains = mains or channels.sure_mains
     if not whole or samples - whole * fs > 1:
         advice = _table.LOW_RATE if fs < LOWEST_FS else _table.TOO_SHORT
         start_s = np.arange(whole, max(np.ceil((samples - 1) / fs), whole + 1), dtype=float)
         stop_s = np.minimum(start_s + 1, samples / fs)
-        tables.append(_table.unusable_rows(channels, start_s, stop_s, advice))
+        tables.append(_table.unusable_rows(names, start_s, stop_s, advice))
         notes += [] if whole else [advice]
-    segments = tables[0] if len(tables) == 1 else _table.by_channel(tables, channels)
-    return Report(segments=segments, mains=mains, fs=fs, notes=tuple(notes))
+    segments = tables[0] if len(tables) == 1 else _table.by_channel(tables, names)
+    return Report(segments=segments, mains=mains, fs=fs, notes=tuple(notes), _channels=named)
 
 
-def _mains_shown(m: Measures, context: Context, found: Findings) -> int | None:
-    """Name a frequency only on good evidence, or where some second is blamed on it."""
-    if not (humming := found.causes["mains"]).any():
-        return context.mains(_SURE_LOG_ODDS)
-    return context.mains() or max(MAINS_HZ, key=lambda hz: m[f"line_{hz}"][humming].sum())
-
-
-def _notes(
-    m: Measures, context: Context, channels: tuple[str, ...], given: int | None
-) -> list[str]:
-    notes = []
-    for marked, sentence in [
-        (context.is_envelope[:, 0], "An envelope or another slow signal, not raw EMG"),
-        ((m["missing"] > 0).any(axis=1), "Gaps of missing samples"),
-        (((m["sd"] == 0) & (m["missing"] == 0)).all(axis=1), "Flat throughout"),
-    ]:
-        if names := [channels[row] for row in np.flatnonzero(marked)]:
-            more = f" and {len(names) - 6} more" if len(names) > 6 else ""
-            notes.append(f"{sentence}: {', '.join(names[:6])}{more}.")
-    found = context.mains(_SURE_LOG_ODDS)
-    if given and found and found != given:
-        notes.append(f"mains was given as {given} Hz, but the hum is at {found} Hz.")
-    return notes
+def _notes(channels: tuple[tuple[str, Channel], ...], gapped: list[bool]) -> list[str]:
+    groups = {
+        sentence: [name for name, channel in channels if channel.content == content]
+        for content, sentence in _words.CONTENT_NOTES.items()
+    }
+    groups["Gaps of missing samples"] = [
+        n for (n, _), gap in zip(channels, gapped, strict=True) if gap
+    ]
+    return [
+        f"{sentence}: {', '.join(names[:_MOST_NAMED])}"
+        f"{f' and {len(names) - _MOST_NAMED} more' * (len(names) > _MOST_NAMED)}."
+        for sentence, names in groups.items()
+        if names
+    ]

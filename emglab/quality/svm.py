@@ -45,7 +45,19 @@ class Svm(Detector):
         self.gamma = gamma
 
     def fit(self, X: ArrayLike, y: None = None) -> Self:
-        """Learn the boundary from clean segments."""
+        """Learn the boundary from clean segments.
+
+        Args:
+            X: A table of clean segments × features.
+            y: Not used; scikit-learn passes it.
+
+        Returns:
+            This detector, fitted.
+
+        >>> clean = np.random.default_rng(0).normal(size=(600, 2))
+        >>> Svm(gamma=0.5).fit(clean).gamma_
+        0.5
+        """
         from sklearn.svm import OneClassSVM
 
         check_number("nu", self.nu, above=0, below=1)

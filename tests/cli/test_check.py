@@ -45,11 +45,17 @@ def check(capsys):
 
 
 def test_the_exit_status_tells_clean_from_faulty_from_unread(check):
-    assert check("clean.csv") == (0, "clean.csv: 2 channels, 3 s at 1000 Hz: 6 clean.\n", "")
+    assert check("clean.csv") == (
+        0,
+        "clean.csv:\n  biceps holds EMG, and no second of it has a fault.\n"
+        "  triceps holds EMG, and no second of it has a fault.\n"
+        "  2 channels, 3 s at 1000 Hz: 6 clean.\n",
+        "",
+    )
     status, out, _ = check("hum.csv")
     assert status == 1
     assert "50 Hz mains" in out
-    assert "biceps: 3 suspect (mains 3)" in out
+    assert "biceps holds EMG, but 3 of its 3 s are severely spoilt (mains hum 3 s)" in out
     assert check("hum.csv --channels triceps")[0] == 0
     status, _, err = check("absent.csv")
     assert status == 2
@@ -91,7 +97,7 @@ def test_an_unforeseen_error_in_one_file_does_not_end_the_run(check, monkeypatch
     assert status == 2
     assert "clean.csv" in err
     assert "MemoryError" in err
-    assert "hum.csv: 2 channels" in out
+    assert "hum.csv:\n  biceps holds EMG" in out
 
 
 def test_what_the_reader_assumed_is_passed_on(check, folder):
@@ -123,7 +129,7 @@ def test_standard_input_is_read_and_a_missing_rate_names_its_flag(check, monkeyp
     assert "(--fs)" in piped("-")[2]
     status, out, _ = piped("- --fs 1000")
     assert status == 1
-    assert out.startswith("standard input: 2 channels, 3 s")
+    assert out.startswith("standard input:\n  column 1 holds EMG")
 
 
 def test_limits_are_fitted_saved_and_used(check, folder):

@@ -211,7 +211,7 @@ def test_an_envelope_is_said_to_be_one(envelope):
 @pytest.mark.parametrize(
     ("x", "fs", "words"),
     [
-        (emg(3, 200), 200, "rate is too low"),
+        (emg(3, 50), 50, "rate is too low"),
         (emg(0.9), FS, "too short"),
         ([1.0], FS, "too short"),
         (np.full(2 * FS, 512), FS, "flat"),
@@ -243,7 +243,7 @@ def test_seconds_keep_time_at_a_rate_that_is_not_whole():
 @given(
     pattern=arrays(float, st.integers(1, 40), elements=st.floats(width=32)),
     hold=st.sampled_from([1, 3, 400]),
-    fs=st.sampled_from([500, 1000]),
+    fs=st.sampled_from([100, 250, 500, 1000]),
 )
 def test_any_samples_get_a_verdict_without_a_warning(pattern, hold, fs):
     found = table(np.resize(np.repeat(pattern, hold), 3 * fs), fs)

@@ -145,3 +145,11 @@ def test_another_seed_gives_another_control_set_that_the_shipped_checker_accepts
     assert not np.array_equal(first.data, second.data)
     features = control_features(recordings=20, seed=1).to_numpy()
     assert np.mean(Checker().pandas[0].predict(features) == 1) >= 0.95
+
+
+def test_numpys_numbers_can_be_limits_and_be_saved(tmp_path):
+    checker = Checker(mains_limit=np.float32(0.1), fs=np.int64(FS), fitted_seconds=np.int32(60))
+    checker.save(tmp_path / "lab.json")
+    loaded = Checker.load(tmp_path / "lab.json")
+    assert loaded.mains_limit == pytest.approx(0.1)
+    assert repr(loaded) == repr(checker)

@@ -75,7 +75,7 @@ def test_the_map_can_be_read_without_colour(report):
 
 
 @pytest.mark.parametrize(
-    ("seconds", "fs", "words"), [(0.4, FS, "too short"), (10, 100, "too low to judge")]
+    ("seconds", "fs", "words"), [(0.4, FS, "too short"), (10, 50, "too low to judge")]
 )
 def test_what_cannot_be_judged_says_why(emg, seconds, fs, words):
     page = parsed(emglab.check(emglab.Recording(emg[: int(seconds * fs)], fs)).to_html())

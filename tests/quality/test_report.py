@@ -25,8 +25,10 @@ def report():
 
 def test_the_summary_counts_verdicts_and_causes(report):
     assert str(report).splitlines() == [
+        "biceps holds EMG, but 2 of its 12 s are severely spoilt, 1 slightly spoilt and 2 unusable "
+        "(dropout 2 s, mains hum 1 s, motion artefact 1 s, clipping 1 s).",
+        "triceps holds EMG, and no second of it has a fault.",
         "2 channels, 12.4 s at 2000 Hz, 50 Hz mains: 18 clean, 3 suspect, 1 quiet, 2 unusable.",
-        "  biceps: 3 suspect, 2 unusable (dropout 2, mains 1, motion 1, clipping 1)",
         "Gaps of missing samples: biceps.",
     ]
     assert report.by_channel().set_index("channel").clean.to_dict() == {"biceps": 6, "triceps": 12}

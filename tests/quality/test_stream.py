@@ -66,7 +66,7 @@ def test_samples_are_not_kept():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: Stream(250), "too low"),
+        (lambda: Stream(50), "too low"),
         (lambda: Stream(1000, 0), "channels"),
         (lambda: Stream(1000, mains=400), "mains"),
         (lambda: Stream(1000, checker=Checker(fs=2000)), "sampling rate"),

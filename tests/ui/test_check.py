@@ -151,7 +151,7 @@ def test_an_upload_is_checked_cleaned_and_kept_out_of_the_link(panel, emg):
         (lambda x: x[:300], FS, "too short"),
         (lambda x: x[:2], FS, "too short"),
         (lambda x: x[:1500], FS, "No fault"),
-        (lambda x: x[:500], 100, "too low"),
+        (lambda x: x[:500], 50, "too low"),
         (lambda x: x[:5], 0.5, "too low"),
         (lambda x: 0 * x, FS, "flat"),
         (lambda x: np.where(np.arange(len(x)) < 1200, np.nan, x), FS, "missing"),

@@ -2,18 +2,15 @@
 
 import json
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from emglab._core.files import table_as_csv
-from emglab.quality._render.table import COLUMNS, DISCLAIMER
-
-if TYPE_CHECKING:
-    from emglab.quality.report import Report
+from emglab.quality._render.table import COLUMNS, DISCLAIMER, Reported
 
 #: The report of each file by its name, or the sentence that says why there is none.
-Reports = Mapping[str, "Report | str"]
+Reports = Mapping[str, Reported | str]
 
 _FORMAT, _VERSION = "emglab-report", 1
 
@@ -36,7 +33,7 @@ def as_json(reports: Reports) -> str:
     return json.dumps(content) + "\n"
 
 
-def _entry(report: "Report | str") -> dict[str, Any]:
+def _entry(report: Reported | str) -> dict[str, Any]:
     if isinstance(report, str):
         return {"passed": False, "error": report}
     return {
@@ -44,5 +41,6 @@ def _entry(report: "Report | str") -> dict[str, Any]:
         "fs": report.fs,
         "mains": report.mains,
         "notes": report.notes,
+        "channels": json.loads(report.by_channel().to_json(orient="records")),
         "segments": json.loads(report.segments.to_json(orient="records")),
     }

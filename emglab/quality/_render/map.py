@@ -1,17 +1,13 @@
 """Verdicts as a map of channels by seconds, for the HTML report and the dashboard."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from emglab.quality._render.table import LABELS, VERDICTS
+from emglab.quality._render.table import LABELS, VERDICTS, Reported, judged
 from emglab.quality._seconds.judge import CAUSES
-
-if TYPE_CHECKING:
-    from emglab.quality.report import Report
 
 #: From best to worst. Where seconds share a column of the map, the worst is shown.
 RANKED = ("quiet", "clean", "suspect", "unusable")
@@ -19,6 +15,9 @@ WAITING, CLEAN, SUSPECT, UNUSABLE = -1, 1, 2, 3
 #: Verdicts differ in height and lightness too, so that hue is never the only sign.
 COLOUR_OF = {"clean": "#009E73", "suspect": "#D55E00", "quiet": "#B8C0C9", "unusable": "#1F2933"}
 HEIGHT_OF = {"clean": 0.32, "suspect": 0.82, "quiet": 0.1, "unusable": 1.0}
+#: A suspect second whose harm is slight is drawn lower and lighter than a severe one.
+SLIGHT_COLOUR, SLIGHT_HEIGHT = "#A87900", 0.55
+SEVERE = 1 << len(CAUSES)  # one more bit, after those of the causes
 LETTER_OF = {
     "mains": "H",
     "motion": "M",
@@ -36,16 +35,16 @@ _MOST_COLUMNS, _MOST_CELLS, _MOST_SEPARATE = 600, 20_000, 130
 
 @dataclass(eq=False)
 class VerdictMap:
-    """Arrays of (channels, seconds): each verdict's place in `RANKED`, and a bit for each cause."""
+    """Arrays of (channels, seconds): each verdict's place in `RANKED`, and its causes' bits."""
 
     channels: tuple[str, ...]
     ranks: NDArray[np.int8]
     bits: NDArray[np.int16]
 
     @staticmethod
-    def of(report: "Report") -> "VerdictMap":
+    def of(report: Reported) -> "VerdictMap":
         """Return the map of a report, less a last part of a second, which is no fault."""
-        table = report._judged()
+        table = judged(report.segments)
         channels = tuple(table["channel"].unique())
         (ranks, bits), shape = encoded(table), (len(channels), -1)
         return VerdictMap(channels, ranks.reshape(shape), bits.reshape(shape))
@@ -65,7 +64,7 @@ class VerdictMap:
 
     def faults(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """Return where each run of one fault starts and stops, as channel × seconds + second."""
-        starts = np.flatnonzero(_changes(self.ranks, self.bits))
+        starts = np.flatnonzero(_changes(self.ranks, self.bits & ~SEVERE))
         stops = np.append(starts[1:], self.ranks.size)
         bad = self.ranks.ravel()[starts] >= SUSPECT
         return starts[bad], stops[bad]
@@ -96,7 +95,15 @@ def encoded(table: pd.DataFrame) -> tuple[NDArray[np.int8], NDArray[np.int16]]:
     """Return the rank and the bits of each row of a report's table."""
     which, distinct = pd.factorize(table["causes"])
     bits = np.array([sum(1 << CAUSES.index(c) for c in causes) for causes in distinct], np.int16)
-    return pd.Index(RANKED).get_indexer(table["verdict"]).astype(np.int8), bits[which]
+    ranks = pd.Index(RANKED).get_indexer(table["verdict"]).astype(np.int8)
+    return ranks, bits[which] | table["severe"].to_numpy() * np.int16(SEVERE)
+
+
+def look(rank: int, bits: int) -> tuple[str, float]:
+    """Return the colour and the height of a block."""
+    if rank == SUSPECT and not bits & SEVERE:
+        return SLIGHT_COLOUR, SLIGHT_HEIGHT
+    return COLOUR_OF[RANKED[rank]], HEIGHT_OF[RANKED[rank]]
 
 
 def seconds_per_column(rows: range, seconds: range) -> int:
@@ -119,11 +126,12 @@ def short_name(name: str, most: int) -> str:
     return name if len(name) <= most else f"{name[: most - 8]}…{name[-7:]}"
 
 
-def swatch(verdict: str) -> str:
+def swatch(verdict: str, bits: int = SEVERE) -> str:
     """Return a verdict's mark as HTML, for a key."""
+    colour, height = look(RANKED.index(verdict), bits)
     return (
         f'<i style="display:inline-block;vertical-align:middle;width:14px;margin-right:5px;'
-        f'height:{max(2, round(14 * HEIGHT_OF[verdict]))}px;background:{COLOUR_OF[verdict]}"></i>'
+        f'height:{max(2, round(14 * height))}px;background:{colour}"></i>'
     )
 
 
@@ -140,12 +148,15 @@ def count_cards(verdicts: VerdictMap, before: VerdictMap | None = None) -> str:
 
 
 def letter_key(verdicts: VerdictMap) -> str:
-    """Return HTML that says what the letters on a map stand for."""
+    """Return HTML that says what the letters and colours on a map stand for."""
     meanings = {LETTER_OF[cause]: LABELS[cause] for cause in verdicts.cause_counts()}
-    if (verdicts.bits & (verdicts.bits - 1)).any():  # more than one bit is set
+    causes = verdicts.bits & ~SEVERE
+    if (causes & (causes - 1)).any():  # more than one bit is set
         meanings["+"] = "several causes"
     if (verdicts.ranks == UNUSABLE).any():
         meanings["×"] = "unusable"
+    if (verdicts.ranks == SUSPECT).any():
+        meanings |= {swatch("suspect", 0): "slight", swatch("suspect"): "severe"}
     return " &ensp;".join(
         f'<span style="white-space:nowrap"><b>{sign}</b> {text}</span>'
         for sign, text in meanings.items()

@@ -2,25 +2,33 @@
 
 from collections.abc import Iterable
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from emglab import __version__
 from emglab.quality._render import map as _map
+from emglab.quality._render import words as _words
 from emglab.quality._render.export import Reports
-from emglab.quality._render.map import COLOUR_OF, HEIGHT_OF, RANKED, SUSPECT, VerdictMap, swatch
-from emglab.quality._render.table import DISCLAIMER, LABELS, QUIET, VERDICTS, advice_for, reasons
-
-if TYPE_CHECKING:
-    from emglab.quality.report import Report
+from emglab.quality._render.map import COLOUR_OF, RANKED, SUSPECT, VerdictMap, swatch
+from emglab.quality._render.table import (
+    DISCLAIMER,
+    LABELS,
+    QUIET,
+    VERDICTS,
+    Reported,
+    advice_for,
+    judged,
+    reasons,
+)
 
 _MOST_LISTED, _MOST_UNFOLDED = 200, 16
 _WIDTH, _LONGEST_NAME = 1000, 26  # of the map in its own pixels, and in letters
 _MEANINGS = {
     "clean": "No fault was found. That is not proof that there is none.",
-    "suspect": "At least one cause was found. Look at the signal before you use it or drop it.",
+    "suspect": "At least one cause was found. It is severe if it is estimated to move the RMS or "
+    "the median frequency by 10 % or more. Look at the signal before you use it or drop it.",
     "quiet": QUIET,
     "unusable": "The signal is flat, missing, too short, too slowly sampled, or not raw EMG.",
 }
@@ -83,13 +91,16 @@ def _failure(sentence: str) -> str:
     return f"<p><b>Could not be read.</b> {escape(sentence)}</p>"
 
 
-def _section(report: "Report", verdicts: VerdictMap) -> str:
+def _section(report: Reported, verdicts: VerdictMap) -> str:
     count, seconds = len(verdicts.channels), report.segments["stop_s"].max()
     mains = f", with {report.mains} Hz mains" if report.mains else ""
     facts = f"{count} channel{'s' * (count > 1)}, {seconds:.5g} s at {report.fs:g} Hz{mains}."
-    notes = "".join(f"<li>{escape(note)}</li>" for note in report.notes)
+    said = _words.sentences(report)
+    notes = "".join(f"<li>{escape(note)}</li>" for note in _words.other_notes(report))
+    channels = f'<ul class="channels">{"".join(f"<li>{escape(line)}</li>" for line in said)}</ul>'
     return (
-        f"<p>{facts} <b>{_result(verdicts)}</b></p>{f'<ul>{notes}</ul>' if notes else ''}"
+        f"<p>{facts} <b>{_result(verdicts)}</b></p>"
+        f"{_folded(channels, count, 'channels')}{f'<ul>{notes}</ul>' if notes else ''}"
         f'<dl class="cards">{_map.count_cards(verdicts)}</dl>'
         f"{_drawing(verdicts)}{_causes(verdicts)}"
         f"{_channels(report, verdicts) if count > 1 else ''}{_stretches(report, verdicts)}"
@@ -101,7 +112,7 @@ def _result(verdicts: VerdictMap) -> str:
     faults = verdicts.ranks >= SUSPECT
     if not faults.any():
         active = verdicts.counts()["clean"]
-        return "No fault was found." if active else "No contraction was found to judge."
+        return "No fault was found." if active else "No muscle activity was found to judge."
     hit, count = faults.any(axis=1).sum(), len(faults)
     where = f", in {hit} of {count} channels" if count > 1 else ""
     commonest = next(iter(verdicts.cause_counts()), None)
@@ -144,10 +155,13 @@ def _drawing(verdicts: VerdictMap) -> str:
 def _block(block: dict[Any, Any], left: int, scale: float, pitch: int) -> str:
     verdict, start_s, stop_s = RANKED[block["rank"]], block["start_s"], block["stop_s"]
     x, y, width = left + start_s * scale, pitch * (block["row"] + 0.5), (stop_s - start_s) * scale
-    height, gap = HEIGHT_OF[verdict] * (pitch - 1), 1 if scale > 5 else 0
+    colour, share = _map.look(block["rank"], block["bits"])
+    height, gap = share * (pitch - 1), 1 if scale > 5 else 0
     shape = f'x="{x:.1f}" y="{y - height / 2:.1f}" width="{width - gap:.1f}" height="{height:.1f}"'
     if block["rank"] < SUSPECT:
         return f"<rect {shape}/>"
+    if colour != COLOUR_OF[verdict]:
+        shape, verdict = f'{shape} fill="{colour}"', f"{verdict} (slight)"
     why = ", ".join([verdict, *(LABELS[cause] for cause in _map.causes_of(block["bits"]))])
     letters = _map.letters(block["rank"], block["bits"], width)
     text = f'<text class="letters" x="{x + width / 2:.1f}" y="{y + 4:g}">{letters}</text>'
@@ -174,19 +188,20 @@ def _remedy(cause: str) -> str:
     return sentence[0].upper() + sentence[1:]
 
 
-def _channels(report: "Report", verdicts: VerdictMap) -> str:
+def _channels(report: Reported, verdicts: VerdictMap) -> str:
     counts = report.by_channel()[["channel", *VERDICTS, *verdicts.cause_counts()]]
     head = [text[0].upper() + text[1:] for text in counts.rename(columns=LABELS)]
     rows = [[name, *(f"{n:,}" if n else "–" for n in row)] for name, *row in counts.to_numpy()]
-    return _folded("Seconds of each channel", _table(head, rows, "counts"), len(rows), "channels")
+    table = _table(head, rows, "counts")
+    return f"<h3>Seconds of each channel</h3>{_folded(table, len(rows), 'channels')}"
 
 
-def _stretches(report: "Report", verdicts: VerdictMap) -> str:
+def _stretches(report: Reported, verdicts: VerdictMap) -> str:
     """List runs of seconds with one verdict and the same causes, with their median levels."""
     starts, stops = verdicts.faults()
     if not len(starts):
         return ""
-    table, rows = report._judged(), []
+    table, rows = judged(report.segments), []
     for at in np.sort(np.argsort(starts - stops, kind="stable")[:_MOST_LISTED]):
         run = table.iloc[starts[at] : stops[at]]
         first, last = run.iloc[0], run.iloc[-1]
@@ -194,7 +209,10 @@ def _stretches(report: "Report", verdicts: VerdictMap) -> str:
         if first["verdict"] == "suspect":
             typical = run.select_dtypes("number").dropna(axis=1, how="all").median()
             why = ", ".join(reasons(first.to_dict() | typical.to_dict()))
-        verdict = _Html(swatch(first["verdict"]) + first["verdict"])
+            why += f"; severe in {run['severe'].sum()} s" if run["severe"].any() else "; slight"
+        verdict = _Html(
+            swatch(first["verdict"], _map.SEVERE * run["severe"].any()) + first["verdict"]
+        )
         rows.append(
             (first["channel"], f"{first['start_s']:.0f}–{last['stop_s']:.7g}", verdict, why)
         )
@@ -203,14 +221,14 @@ def _stretches(report: "Report", verdicts: VerdictMap) -> str:
         listing += (
             f'<p class="soft">The {len(rows)} longest of {len(starts):,}; the CSV has all.</p>'
         )
-    return _folded("Stretches to look at", listing, len(rows), "stretches")
+    return f"<h3>Stretches to look at</h3>{_folded(listing, len(rows), 'stretches')}"
 
 
-def _folded(title: str, content: str, count: int, things: str) -> str:
+def _folded(content: str, count: int, things: str) -> str:
     """Fold a long table away, so that the next heading stays in sight."""
     if count > _MOST_UNFOLDED:
-        content = f"<details><summary>Show {count} {things}</summary>{content}</details>"
-    return f"<h3>{title}</h3>{content}"
+        return f"<details><summary>Show {count} {things}</summary>{content}</details>"
+    return content
 
 
 def _guide() -> str:

@@ -1,4 +1,7 @@
-"""Telling a heartbeat from a movement: both are slow, but their shapes differ."""
+"""Telling one heartbeat from a movement by its shape alone.
+
+This serves channels that are too short to show a train of beats, which is far better evidence.
+"""
 
 import functools
 
@@ -8,32 +11,44 @@ from scipy.fft import irfft
 
 from emglab._core.validate import FloatArray
 from emglab.quality._seconds.hum import Spectra
+from emglab.quality._seconds.shape import POINTS, near, waveform
 
 _POINTS = 256  # a second is redrawn with this many, which is ample for a QRS complex
 _BINS = 101
 _QRS_WIDTHS_S = (0.008, 0.011, 0.015, 0.02)
 _BOX_POINTS = (2, 4, 6, 8, 10, 12, 14, 17, 20, 23, 26)
 _HALF_BEAT = 31  # 0.12 s each side of the R wave
-_ROUGH_SHAPES = [1, 5, 10]  # one of each kind
+
+# How much better a QRS shape must fit than a rectangular pulse: to be likely, and to be sure.
+_LIKELY_SHAPE, _SURE_SHAPE = 0.85, 0.98
+_ALONE = 4  # times the power of any unlike event in the second
+_BURST = 2.4  # times the usual fast power: a burst of EMG raises it, and a heartbeat does not
+_LEAST_OF_SLOW = 0.55  # a beat accounts for most of the slow power
+_UNFILTERED_SLOW = 0.3  # of a beat's power lies below 10 Hz, unless a high-pass has removed it
+# Without its slow part a beat is like a slow MUAP, and must be larger and more alone.
+_LARGE_SHARE, _QUITE_ALONE = 0.17, 7
 
 
-def may_hold_beat(spectra: Spectra, slow: FloatArray) -> NDArray[np.bool_]:
-    """Take a quick look with three shapes, so that most clean seconds need no closer one."""
-    beats, _, passband = _templates()
-    half = _POINTS // 4
-    fit = _correlate(
-        (spectra[:, :_BINS] * passband)[:, :half], beats[_ROUGH_SHAPES, :half], 2 * half
-    )
-    return (slow > 0.004) | (np.abs(fit).max(axis=(1, 2)) ** 2 > 0.11)
+def lone_beat(spectra: Spectra, slow: FloatArray) -> tuple[FloatArray, NDArray]:
+    """Return the share of the power in a QRS complex, or 0, and whether its shape is sure."""
+    at, share, shape, alone = _most_like_a_beat(spectra)
+    fast = waveform(spectra, from_hz=120) ** 2
+    # Where there is next to no EMG, the faint top of the QRS itself must not pass for a burst.
+    usual = fast.mean(axis=1) + 0.1 * share + 1e-12
+    burst = near(fast, np.rint(at * POINTS).astype(int)).mean(axis=1) / usual
+    beat = (shape > _LIKELY_SHAPE) & (alone > _ALONE) & (burst < _BURST)
+    beat &= share > _LEAST_OF_SLOW * slow
+    large = (share > _LARGE_SHARE) & (alone > _QUITE_ALONE) & (shape > 1)
+    return share * (beat & ((slow > _UNFILTERED_SLOW * share) | large)), shape >= _SURE_SHAPE
 
 
-def beat_measures(spectra: Spectra) -> dict[str, FloatArray]:
+def _most_like_a_beat(spectra: Spectra) -> tuple[FloatArray, ...]:
     """Find the most QRS-like event of each second, and describe it.
 
     Returns:
-        `beat_at` (a fraction of the second), the event's share of the power `beat_share`, that
-        share over the best rectangular pulse's `beat_shape`, and `beat_alone`, that share over
-        the largest that is neither this event nor a like one a heartbeat away.
+        When it comes, as a fraction of the second; its share of the power; that share over the
+        best rectangular pulse's; and that share over the largest of any other event, unless that
+        is a like one a heartbeat away.
     """
     beats, boxes, passband = _templates()
     low, rows = spectra[:, :_BINS] * passband, np.arange(len(spectra))
@@ -49,17 +64,13 @@ def beat_measures(spectra: Spectra) -> dict[str, FloatArray]:
     others = relative * far[at]
     next_at = np.where(others.max(axis=1) > 0.6, others.argmax(axis=1), at)
     rival = np.abs(relative * (outside[at] & outside[next_at])).max(axis=1)
-    return {
-        "beat_at": at / _POINTS,
-        "beat_share": peak**2,
-        "beat_shape": (peak / np.maximum(box, 1e-9)) ** 2,
-        "beat_alone": 1 / np.maximum(rival, 1e-3) ** 2,
-    }
+    over_box = (peak / np.maximum(box, 1e-9)) ** 2
+    return at / _POINTS, peak**2, over_box, 1 / np.maximum(rival, 1e-3) ** 2
 
 
-def _correlate(spectra: Spectra, templates: Spectra, points: int = _POINTS) -> FloatArray:
+def _correlate(spectra: Spectra, templates: Spectra) -> FloatArray:
     """Return (seconds, templates, lags), in units of the root of the second's power."""
-    return irfft(spectra[:, None] * (templates.conj() / 2), points, norm="forward")
+    return irfft(spectra[:, None] * (templates.conj() / 2), _POINTS, norm="forward")
 
 
 @functools.cache

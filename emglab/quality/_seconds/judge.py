@@ -1,87 +1,57 @@
-"""From the measures of each second to its verdict, causes and levels."""
+"""What happens in each second: from its measures and its channel's context to its causes."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from emglab._core.validate import FloatArray
-from emglab.quality._seconds.hum import CLEAR_LINE
-from emglab.quality._seconds.measure import MAINS_HZ, Measures
-
-if TYPE_CHECKING:
-    from emglab.quality.checker import Checker
-
-Mask = NDArray[np.bool_]
+from emglab.quality._seconds.context import Context, Mask, count_nearby, decibels, usual_nearby
+from emglab.quality._seconds.hum import CLEAR_LINE, MAINS_HZ
+from emglab.quality._seconds.measure import FULL_FS, SHORT_S, Seconds
 
 CAUSES = ("mains", "motion", "clipping", "ecg", "quantisation", "broadband", "dropout", "other")
-NEIGHBOURS = 4  # seconds each side
-_CLEAR_HUM = 0.02
-_TINY = 1e-300
+
+# Hum lasts. So a fainter line is believed between seconds that clearly have it, and a line must be
+# clearer between seconds that do not, or if there is too little hum to settle its frequency.
+CLEAR_HUM = 0.02
+LINE_AMID_HUM, LINE_ALONE, LINE_OF_ANY_MAINS = 0.5 * CLEAR_LINE, 1.6 * CLEAR_LINE, 1.5 * CLEAR_LINE
+
+RINGING_OVER_LIMIT = 4  # ringing shares its band with EMG, so it takes four times the motion limit
+HEART_SLOW = 3  # P and T waves may have this times the power of the QRS complex
+HOLD_SLOW = 4  # a held value is a slow pulse too, with up to this times its share of the samples
+EDGE_DB = 10  # a second beside rest is weighed as if it were at most this far below a contraction
+
+# Piles at an extreme that are so unlikely are clipping; less so, if the channel goes far beyond.
+RAIL_CHANCE, INNER_RAIL_CHANCE, BEYOND_RAIL = 0.003, 1e-6, 1.1
+SATURATED_KURTOSIS = 2.1  # noise has 3, a sinusoid 1.5, and EMG more than either
+FLAT_TIES, STRAY_KURTOSIS = 0.97, 20  # a few stray samples do not make a flat second live
+EVEN_SPIKES = 0.2  # the largest stimuli of two seconds differ by less than this
+DYING = 0.5  # of the second before or after a flat one is still
+
+# In a second without activity, a fault counts only if it outweighs all else. Between contractions
+# hum must also be all that there is, and within 5 % of their amplitude.
+DOMINANT, ONLY_HUM, HUM_BELOW_CONTRACTION_DB = 0.6, 0.9, 26
+PLAIN_BEATS = 0.2  # beats are brief, so with this share they tower over the rest
 
 
-@dataclass(frozen=True)
-class Context:
-    """What a second cannot tell alone: the mains, and each channel's levels and kind.
+class Limits(NamedTuple):
+    """The share of a second's power from which each of these causes is named."""
 
-    Contexts add up, so a stream needs no more of its past than this.
-    """
-
-    hum_votes: FloatArray  # a row for 50 Hz and one for 60 Hz
-    loudest_db: FloatArray
-    softest_db: FloatArray
-    usable: FloatArray  # counts of seconds, like the rest
-    envelope_like: FloatArray
-    slow_over_noise: FloatArray
-    emg_like: FloatArray
-
-    @classmethod
-    def of(cls, m: Measures) -> "Context":
-        usable = ~_flat(m)
-        # A jolt or a spike must not pass for the contraction that rest is measured against.
-        muscle = usable & (m["slow"] < 0.3) & (m["odd"] <= 1) & (m["held"] == 0)
-        votes = [_hum_evidence(m[f"line_{hz}"], usable) for hz in MAINS_HZ]
-        envelope, white = _envelope_like(m), _white_above_20(m)
-        kinds = (usable, envelope, white & (m["below_20"] > 0.6), ~(envelope | white))
-        return cls(
-            np.array(votes),
-            np.where(muscle, _emg_db(m), -np.inf).max(axis=1, keepdims=True),
-            np.where(usable & (m["held"] == 0), _emg_db(m), np.inf).min(axis=1, keepdims=True),
-            *((usable & kind).sum(axis=1, keepdims=True).astype(float) for kind in kinds),
-        )
-
-    def __add__(self, other: "Context") -> "Context":
-        return Context(
-            self.hum_votes + other.hum_votes,
-            np.maximum(self.loudest_db, other.loudest_db),
-            np.minimum(self.softest_db, other.softest_db),
-            self.usable + other.usable,
-            self.envelope_like + other.envelope_like,
-            self.slow_over_noise + other.slow_over_noise,
-            self.emg_like + other.emg_like,
-        )
-
-    def mains(self, log_odds: float = 0.0) -> int | None:
-        """Return the likelier mains frequency, or None if no hum is as likely as that."""
-        votes = self.hum_votes.max(axis=1)
-        return MAINS_HZ[votes.argmax()] if votes.max() > log_odds else None
-
-    @property
-    def is_envelope(self) -> Mask:
-        plain = (self.envelope_like > 0.7 * self.usable) & (self.usable > 1)
-        # A converter's noise hides an envelope's steep fall. Rest with drift looks the same, so
-        # this needs a channel with next to no EMG anywhere.
-        slow = self.envelope_like + self.slow_over_noise
-        return plain | ((slow > 0.4 * self.usable) & (slow > 2) & (self.emg_like < 0.05 * slow))
+    mains: float
+    motion: float
+    ecg: float
+    quantisation: float
+    broadband: float
 
 
-@dataclass(frozen=True)
-class Findings:
-    """Arrays of (channels, seconds). `shares` holds each cause's estimated share of the power."""
+class Findings(NamedTuple):
+    """What is wrong with each second, in arrays of (channels, seconds)."""
 
     causes: dict[str, Mask]
-    shares: dict[str, FloatArray]
+    shares: dict[str, FloatArray]  # each cause's estimated share of the power, named or not
+    railed: Mask  # the clipping is at a rail, where its samples can be counted
+    held: FloatArray  # the fraction of the samples that a dropout holds
+    spikes: Mask  # the cause "other" is a train of spikes
     quiet: Mask
     gap: Mask
     flat: Mask
@@ -89,160 +59,158 @@ class Findings:
 
     def last(self) -> "Findings":
         """Return those of the last second only."""
-        masks = (self.quiet, self.gap, self.flat, self.envelope)
-        return Findings(
-            {name: values[:, -1:] for name, values in self.causes.items()},
-            {name: values[:, -1:] for name, values in self.shares.items()},
-            *(mask[:, -1:] for mask in masks),
-        )
+        causes, shares, *others = self
+        named = ({name: v[:, -1:] for name, v in each.items()} for each in (causes, shares))
+        return Findings._make([*named, *(values[:, -1:] for values in others)])
 
 
-def judge(m: Measures, context: Context, mains: int | None, checker: "Checker") -> Findings:
+def judge(seconds: Seconds, context: Context, limits: Limits) -> Findings:
     """Name what is wrong with each second."""
-    gap = m["missing"] > 0
-    flat = ~gap & _flat(m)
-    envelope = context.is_envelope & ~gap & ~flat
+    gap = seconds.missing > 0
+    flat = ~gap & is_flat(seconds)
+    envelope = context.envelope & ~gap & ~flat
     usable = ~(gap | flat | envelope)
-    rest = _at_rest(m, context) & usable
 
     # The edge of a burst is mostly rest, so weigh what it holds against the burst, not itself.
-    below_burst_db = np.minimum(_total_db(m) - (context.loudest_db - 10), 0)
-    weight = np.where(_count_nearby(rest, 1) > 0, 10 ** (below_burst_db / 10), 1)
-    score = {name: value * weight for name, value in scores(m, mains).items()}
-    causes = {name: score[name] > getattr(checker, f"{name}_limit") for name in score}
-    _tell_heart_from_motion(m, causes)
-    # A held value is a slow pulse too, but not a second fault.
+    level_db = 2 * decibels(seconds.sd)
+    below_burst_db = np.minimum(level_db - (context.contraction_db - EDGE_DB), 0)
+    at_edge = (count_nearby(context.between & usable, 1) > 0) & ~context.between
+    weight = np.where(at_edge, 10 ** (below_burst_db / 10), 1)
+    score = scores(seconds, context)
+    causes = {name: score[name] * weight > getattr(limits, name) for name in score}
+    _tell_heart_from_motion(seconds, context, causes)
     for name in ("motion", "ecg"):
-        causes[name] &= m["slow"] >= 4 * m["held"]
+        causes[name] &= seconds.slow + seconds.ringing >= HOLD_SLOW * seconds.held
 
     # Hum and movement flatten the histogram too, so only without them does that mean saturation.
-    explained = np.any(list(causes.values()), axis=0)
-    causes["clipping"] = railed(m) | ((m["raw_kurtosis"] < 2.1) & ~explained)
-    causes["dropout"] = m["held"] > 0
-    causes["other"] = (m["odd"] > 1) & ~np.any(list(causes.values()), axis=0)
+    railed = _is_railed(seconds, usable)
+    saturated = (seconds.kurtosis < SATURATED_KURTOSIS) & ~_any(causes) & (context.fs >= FULL_FS)
+    causes["clipping"] = railed | saturated
+    dying = (seconds.still > DYING) & (count_nearby(flat, 1) > 0)
+    # A signal of a few steps repeats a value by chance.
+    by_chance = context.tiny & (context.between | context.idle) & (seconds.held < DYING)
+    causes["dropout"] = ((seconds.held > 0) & ~by_chance) | dying
+    spikes = _is_stimulated(seconds) & ~causes["dropout"]
+    causes["other"] = spikes | ((seconds.oddness > 1) & ~_any(causes))
 
-    only_noise = (m["relief"] < 1.7) & (np.abs(m["raw_kurtosis"] - 3) < 0.7)
-    for name in ("mains", "motion", "clipping", "ecg"):
-        only_noise &= ~causes[name]
-    quiet = (rest | only_noise) & usable & ~causes["dropout"]
-    causes = {name: causes[name] & usable & ~quiet for name in CAUSES}
+    held = np.where(dying, seconds.still, seconds.held)
+    shares = _shares(seconds, context, railed, spikes, held)
+    resting = context.between | context.idle
+    matters = _matters_at_rest(seconds, context, shares, level_db)
+    for name in CAUSES:
+        causes[name] &= usable & (~resting | matters.get(name, False))
+    causes["ecg"] |= usable & resting & context.beating & matters["ecg"]
+    quiet = resting & usable & ~_any(causes)
+    causes = {name: causes[name] for name in CAUSES}
     causes["dropout"] |= gap | flat
-    return Findings(causes, _shares(m, mains), quiet, gap, flat, envelope)
+    spikes &= causes["other"]
+    return Findings(causes, shares, railed, held, spikes, quiet, gap, flat, envelope)
 
 
-def scores(m: Measures, mains: int | None) -> dict[str, FloatArray]:
+def scores(seconds: Seconds, context: Context) -> dict[str, FloatArray]:
     """Return the share of the power that each check with a limit sees, or 0 if it sees none."""
-    hum, line = _hum(m, mains)
-    # Hum lasts. So a fainter line is believed between seconds that clearly have it, and a line
-    # must be clearer between seconds that do not.
-    clear = (line > CLEAR_LINE) & (hum > _CLEAR_HUM)
-    alone = (_count_nearby(clear, NEIGHBOURS) == 0) & _usual_nearby(m["sd"] > 0)
-    needed = CLEAR_LINE * np.select([_usual_nearby(clear), alone], [0.5, 1.6], 1)
+    hum, line = _hum(seconds, context.mains)
+    clear = (line > CLEAR_LINE) & (hum > CLEAR_HUM)
+    alone = (count_nearby(clear) == 0) & usual_nearby(seconds.sd > 0)
+    needed = np.select([usual_nearby(clear), alone], [LINE_AMID_HUM, LINE_ALONE], CLEAR_LINE)
     return {
         "mains": hum * (line > needed),
-        "motion": m["movement"],
-        "ecg": m["beat_share"] * _holds_beat(m),
-        "quantisation": m["step"] ** 2 / 12,
-        "broadband": np.maximum(m["floor"], m["hiss"]),
+        "motion": np.maximum(
+            seconds.movement - context.own_movement, seconds.ringing / RINGING_OVER_LIMIT
+        ),
+        "ecg": np.maximum(context.beat_share, seconds.lone_beat),
+        "quantisation": seconds.step**2 / 12,
+        "broadband": seconds.noise_floor,
     }
 
 
-def railed(m: Measures) -> Mask:
-    """Tell whether samples pile up at an extreme."""
-    return m["rail_chance"] < 0.003
+def is_flat(seconds: Seconds) -> Mask:
+    """Tell the seconds with no signal, which includes those with a gap."""
+    return (seconds.sd == 0) | ((seconds.tied > FLAT_TIES) & (seconds.kurtosis > STRAY_KURTOSIS))
 
 
-def _flat(m: Measures) -> Mask:
-    """A flat stretch seldom ends with a second, so a few stray samples do not count."""
-    return (m["sd"] == 0) | ((m["tied"] > 0.97) & (m["raw_kurtosis"] > 20))
+def _any(causes: dict[str, Mask]) -> Mask:
+    return np.logical_or.reduce(list(causes.values()))
 
 
-def _holds_beat(m: Measures) -> Mask:
-    # A QRS complex is smooth and stands alone, and no burst of EMG comes with it.
-    beat = (m["beat_shape"] > 0.85) & (m["beat_alone"] > 4) & (m["beat_burst"] < 2.4)
-    beat &= m["beat_share"] > 0.55 * m["slow"]
-    # If a high-pass filter has removed its slow part, it is like a slow MUAP, and must be larger.
-    large = (m["beat_share"] > 0.17) & (m["beat_alone"] > 7) & (m["beat_shape"] > 1)
-    return beat & ((m["slow"] > 0.3 * m["beat_share"]) | large)
+def _is_railed(seconds: Seconds, usable: Mask) -> Mask:
+    """Tell whether samples pile up at an extreme. A rail is the same throughout a channel."""
+    top, bottom = (seconds.mean + sds * seconds.sd for sds in (seconds.high, seconds.low))
+    highest = top.max(axis=1, keepdims=True, where=usable, initial=-np.inf)
+    lowest = bottom.min(axis=1, keepdims=True, where=usable, initial=np.inf)
+    inner = highest - seconds.mean > BEYOND_RAIL * (top - seconds.mean)
+    inner &= seconds.mean - lowest > BEYOND_RAIL * (seconds.mean - bottom)
+    piles = seconds.rail_chance < RAIL_CHANCE
+    return piles & (~inner | (seconds.rail_chance < INNER_RAIL_CHANCE) | usual_nearby(piles))
 
 
-def _tell_heart_from_motion(m: Measures, causes: dict[str, Mask]) -> None:
-    """A heartbeat has slow power of its own. Name motion too only if the shape leaves a doubt."""
+def _is_stimulated(seconds: Seconds) -> Mask:
+    """A motor unit just under the electrode is as sharp as a stimulus, but not as even in size."""
+    height = seconds.spike_height * seconds.sd
+    even = np.abs(np.diff(height, prepend=0)) < EVEN_SPIKES * height
+    return (height > 0) & usual_nearby(even)
+
+
+def _tell_heart_from_motion(seconds: Seconds, context: Context, causes: dict[str, Mask]) -> None:
+    """A heartbeat has slow power of its own. Name motion too only if there is more, or a doubt."""
     # A slow heart leaves some seconds with only a T wave or half a beat.
-    between_beats = _usual_nearby(causes["ecg"]) & causes["motion"] & (m["beat_shape"] > 0.85)
-    doubt = (m["beat_shape"] < 0.98) & ~_usual_nearby(causes["ecg"])
-    causes["ecg"] |= between_beats
-    causes["motion"] &= ~causes["ecg"] | doubt
+    beside = count_nearby(causes["ecg"], 1)
+    between_beats = (beside == 2) & (context.beat_share == 0)
+    causes["ecg"] |= context.beating & (between_beats | (causes["motion"] & (beside > 0)))
+    more = ~between_beats & (seconds.slow > HEART_SLOW * context.beat_share)
+    doubt = ~context.beating & (seconds.sure_beat == 0)
+    causes["motion"] &= ~causes["ecg"] | more | doubt
 
 
-def _hum_evidence(line: FloatArray, usable: Mask) -> list[float]:
-    """Return the log odds, against no hum, of hum in many of the seconds and of hum in a few."""
-    # Without hum the prominence is about the largest of two or three exponential variables.
-    log_ratio = 24 * np.log1p(line[usable] / 32) - np.log(9)
-    return [np.logaddexp(np.log1p(-p), np.log(p) + log_ratio).sum() for p in (0.3, 0.003)]
-
-
-def _hum(m: Measures, mains: int | None) -> tuple[FloatArray, FloatArray]:
-    if mains is not None:
-        return m[f"hum_{mains}"], m[f"line_{mains}"]
-    # Too rare to settle the frequency, but a line far beyond chance is hum all the same.
-    is_50 = m["line_50"] > m["line_60"]
-    line = np.where(is_50, m["line_50"], m["line_60"])
-    return np.where(is_50, m["hum_50"], m["hum_60"]), line * (line > 1.5 * CLEAR_LINE)
-
-
-def _shares(m: Measures, mains: int | None) -> dict[str, FloatArray]:
-    # The slow band holds a little over half of a movement, and a template 0.8 of a QRS complex.
-    clipped = np.maximum(m["at_rails"], 1e-4)
+def _matters_at_rest(
+    seconds: Seconds, context: Context, shares: dict[str, FloatArray], level_db: FloatArray
+) -> dict[str, Mask]:
+    """Tell, for the causes that can, whether they spoil even a second without activity."""
+    exposed = ~context.between & ~context.tiny
+    always = np.ones_like(exposed)
+    if seconds.sd.shape[1] <= SHORT_S:  # so short a channel may hold EMG after all
+        return dict.fromkeys(("mains", "motion", "clipping", "ecg"), exposed) | {"dropout": always}
+    standing = (shares["mains"] > ONLY_HUM) & ~context.tiny
+    standing &= context.contraction_db - level_db < HUM_BELOW_CONTRACTION_DB
+    beats = np.maximum(context.beat_share, seconds.lone_beat) > PLAIN_BEATS
     return {
-        "mains": _hum(m, mains)[0],
-        "motion": np.minimum(m["slow"] / 0.56, m["below_20"] / 0.85),
-        # What clipping takes from a Gaussian signal, to 1 dB from 0.1 to 30 % of its samples.
-        "clipping": np.where(railed(m), 0.5 * clipped**1.2, np.nan),
-        "ecg": m["beat_share"] / 0.8 + 0.9 * m["slow"],
-        "quantisation": m["step"] ** 2 / 12,
-        "broadband": np.maximum(m["floor"], m["hiss"]),
-        "dropout": 2 * m["held"] / (1 + 2 * m["held"]),
-        "other": np.full(m["sd"].shape, np.nan),
+        "mains": (exposed & (shares["mains"] > DOMINANT)) | standing,
+        "motion": exposed & (np.maximum(seconds.movement, seconds.ringing) > DOMINANT / 2),
+        "clipping": exposed & (seconds.rail_chance < INNER_RAIL_CHANCE),
+        "ecg": beats | ((context.beat_share == 0) & (count_nearby(beats, 1) > 0)),
+        "dropout": always,
+        "other": exposed & ((seconds.spikes > DOMINANT) | _is_stimulated(seconds)),
     }
 
 
-def _at_rest(m: Measures, context: Context) -> Mask:
-    """Rest lies near the channel's softest second, and far below its loudest."""
-    below_db = context.loudest_db - _total_db(m)
-    above_db = _emg_db(m) - context.softest_db
-    return ((below_db > 14) & (above_db < 8)) | ((below_db > 20) & (above_db < 16))
+def _hum(seconds: Seconds, mains: int | None) -> tuple[FloatArray, FloatArray]:
+    """Return the share of the hum, and how far its clearest line stands out."""
+    if mains is not None:
+        return seconds.hum[..., MAINS_HZ.index(mains)], seconds.line[..., MAINS_HZ.index(mains)]
+    line, is_first = seconds.line.max(axis=2), seconds.line[..., 0] > seconds.line[..., 1]
+    hum = np.where(is_first, seconds.hum[..., 0], seconds.hum[..., 1])
+    return hum, line * (line > LINE_OF_ANY_MAINS)
 
 
-def _envelope_like(m: Measures) -> Mask:
-    """An envelope lacks the hump that EMG has between 30 and 200 Hz, even under a movement."""
-    smooth = (m["below_20"] > 0.9) & ((m["fall_to_100"] > 6) | (m["above_20"] < 1e-4))
-    # A short moving average leaves a spectrum that falls as 1/f², by 12 and then by 4.
-    short = (m["below_20"] > 0.6) & (m["fall_to_100"] > 6) & (m["fall_to_200"] < 8)
-    # Rectified noise cannot go further below its mean than 1.3 SD. Raw EMG goes 3.
-    one_sided = (m["low"] > -1.45) & (m["high"] > 2.5) & (m["above_20"] > 0.4)
-    # EMG that lies on one rail is one-sided too, and so are tall R waves.
-    return (smooth | short | (one_sided & (m["tied"] < 0.06))) & ~_holds_beat(m)
-
-
-def _white_above_20(m: Measures) -> Mask:
-    return (m["hump"] > 0.5) & (m["hump"] < 2)
-
-
-def _total_db(m: Measures) -> FloatArray:
-    return 20 * np.log10(m["sd"] + _TINY)
-
-
-def _emg_db(m: Measures) -> FloatArray:
-    return _total_db(m) + 10 * np.log10(m["above_20"] + _TINY)
-
-
-def _count_nearby(mask: Mask, reach: int) -> NDArray:
-    running = np.pad(mask, ((0, 0), (reach + 1, reach))).cumsum(axis=1)
-    return running[:, 2 * reach + 1 :] - running[:, : -2 * reach - 1] - mask
-
-
-def _usual_nearby(mask: Mask) -> Mask:
-    """Tell whether more than half of the neighbouring seconds, and at least two, are marked."""
-    marked = _count_nearby(mask, NEIGHBOURS)
-    return (marked >= 2) & (2 * marked > _count_nearby(np.ones_like(mask), NEIGHBOURS))
+def _shares(
+    seconds: Seconds, context: Context, railed: Mask, spikes: Mask, held: FloatArray
+) -> dict[str, FloatArray]:
+    """Estimate each cause's whole share of the power from the part of it that was measured."""
+    # A movement has 0.56 of its power in the slow band and 0.85 below 20 Hz.
+    pulses = np.minimum(seconds.slow / 0.56, seconds.below_20 / 0.85)
+    # A template holds 0.8 of a QRS complex, and the P and T waves are most of the slow power.
+    lone = seconds.lone_beat / 0.8 + 0.9 * seconds.slow
+    train = context.beat_share + np.minimum(seconds.slow / 2, HEART_SLOW * context.beat_share)
+    train = np.where(context.beat_share > 0, train, pulses)
+    tones = np.where(seconds.tones > CLEAR_HUM, seconds.tones * seconds.above_20, np.nan)
+    return {
+        "mains": _hum(seconds, context.mains)[0],
+        "motion": np.maximum(pulses, seconds.ringing),
+        # What clipping takes from a Gaussian signal, to 1 dB from 0.1 to 30 % of its samples.
+        "clipping": np.where(railed, 0.5 * np.maximum(seconds.at_rails, 1e-4) ** 1.2, np.nan),
+        "ecg": np.where(context.beating, train, lone),
+        "quantisation": seconds.step**2 / 12,
+        "broadband": seconds.noise_floor,
+        "dropout": 2 * held / (1 + 2 * held),
+        "other": np.where(spikes, seconds.spikes, tones),
+    }

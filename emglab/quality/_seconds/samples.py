@@ -6,7 +6,10 @@ from scipy.special import bdtrc
 
 from emglab._core.validate import FloatArray
 
-_NAMES = ("missing", "sd", "step", "low", "high", "jitter", "run", "held", "raw_kurtosis")
+_NAMES = (
+    *("missing", "mean", "sd", "step", "low", "high"),
+    *("jitter", "run", "held", "still", "kurtosis"),
+)
 _SHORTEST_HOLD_S = 0.01
 _SHORTEST_HOLD_SAMPLES = 6
 # In SDs: how far noise may blur an amplifier's rail, and the zone that a rail is compared with.
@@ -16,28 +19,27 @@ _BLURRED_RAIL, _INNER_ZONE = 0.03, 0.4
 def scan(rows: FloatArray, fs: float) -> tuple[FloatArray, dict[str, FloatArray]]:
     """Return the rows with mean 0 and SD 1 (zeros if flat or gapped), and their measures.
 
-    `missing`, `held` and `at_rails` are shares of the samples. `step`, the extremes `low` and
-    `high`, and the mean jump between samples `jitter` are in SDs. `rail_chance` is the
-    probability that so many samples would lie at the extremes without clipping.
+    `Seconds` says what the measures are. The rows are scaled in place.
     """
-    standard, values = np.zeros(rows.shape), np.zeros((len(rows), len(_NAMES)))
+    values = np.zeros((len(rows), len(_NAMES)))
     shortest_hold = max(_SHORTEST_HOLD_SAMPLES, round(_SHORTEST_HOLD_S * fs))
-    _scan(np.ascontiguousarray(rows), shortest_hold, standard, values)
+    _scan(rows, shortest_hold, values)
     found = dict(zip(_NAMES, values.T, strict=True))
 
-    sharp, sharp_share = _rail_test(standard, found, 0.0)
+    sharp, sharp_share = _rail_test(rows, found, 0.0)
     # The least jump in time only bounds the step. Where that matters, sort to find the step.
     unsure = np.flatnonzero((sharp_share > 0) & (sharp > 1e-6))
     if len(unsure):
-        found["step"][unsure] = smallest_gap(standard[unsure])
+        found["step"][unsure] = smallest_gap(rows[unsure])
         some = {name: values[unsure] for name, values in found.items()}
-        sharp[unsure] = _rail_test(standard[unsure], some, 0.0)[0]
-    blurred, blurred_share = _rail_test(standard, found, _BLURRED_RAIL)
+        sharp[unsure] = _rail_test(rows[unsure], some, 0.0)[0]
+    blurred, blurred_share = _rail_test(rows, found, _BLURRED_RAIL)
     blurred *= 20  # weaker evidence than exact ties, and a second chance of a false alarm
     found["tied"] = sharp_share
     found["rail_chance"] = np.minimum(sharp, blurred)
     found["at_rails"] = np.where(sharp <= blurred, sharp_share, blurred_share)
-    return standard, found
+    del found["jitter"], found["run"]  # the mean jump in SDs, and how often a value is repeated
+    return rows, found
 
 
 def smallest_gap(rows: FloatArray) -> FloatArray:
@@ -92,49 +94,77 @@ def _count_near_extremes(
         counts[row, 2] = max(0, near - at_low - at_high)
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
-def _scan(rows: FloatArray, shortest_hold: int, standard: FloatArray, values: FloatArray) -> None:
+# Sums may be added up in any order, which lets the processor do several at once.
+@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc"})
+def _scan(rows: FloatArray, shortest_hold: int, values: FloatArray) -> None:
     n = rows.shape[1]
     for row in range(len(rows)):
-        x, z, out = rows[row], standard[row], values[row]
-        low, high, step = x[0], x[0], np.inf
-        total, travel, changes, missing = 0.0, 0.0, 0, 0
-        for i in range(n):
-            jump = abs(x[i] - x[max(i - 1, 0)])
-            missing += not np.isfinite(x[i])
-            low, high = min(low, x[i]), max(high, x[i])
-            step = min(step, jump if jump > 0 else np.inf)
-            total += x[i] - x[0]
+        x, out = rows[row], values[row]
+        total, travel, changes, missing = 0.0, 0.0, 0, int(not abs(x[0]) < np.inf)
+        for i in range(1, n):
+            jump = abs(x[i] - x[i - 1])
+            missing += not abs(x[i]) < np.inf
+            total += x[i]
             travel += jump
             changes += jump > 0
         out[0] = missing / n
         if missing or not changes:
+            out[1] = 0 if missing else x[0]
+            x[:] = 0
             continue
+        low, high, step = x[0], x[0], np.inf
+        for i in range(1, n):
+            jump = abs(x[i] - x[i - 1])
+            low, high = min(low, x[i]), max(high, x[i])
+            step = min(step, jump if jump > 0 else np.inf)
 
         # Scale by the range first, so that no gain can overflow a fourth power.
-        mean, scale, second, fourth = x[0] + total / n, 1 / (high - low), 0.0, 0.0
+        mean, scale = (total + x[0]) / n, 1 / (high - low)
+        held, still, in_holds = 0, 0, 0
+        if n - changes >= shortest_hold:
+            abrupt = max(2.5 * step, 0.1 * travel / changes)
+            held, still, in_holds = _holds(x, shortest_hold, low, high, mean, step, abrupt)
+        _shift_and_scale(x, mean, scale)
+        second, fourth = 0.0, 0.0
         for i in range(n):
-            square = ((x[i] - mean) * scale) ** 2
-            second += square
-            fourth += square * square
-        gain = scale / np.sqrt(second / n)
-        for i in range(n):
-            z[i] = (x[i] - mean) * gain
+            second += x[i] ** 2
+            fourth += x[i] ** 4
+        rest = 1 / np.sqrt(second / n)
+        _shift_and_scale(x, 0.0, rest)
+        ends = np.array([low, high])  # scaled as the samples are, to the last digit
+        _shift_and_scale(ends, mean, scale)
+        _shift_and_scale(ends, 0.0, rest)
 
-        # A link that fails holds a value abruptly. A signal that fades below one step does not.
-        abrupt, held, in_holds, start = max(2.5 * step, 0.1 * travel / changes), 0, 0, 0
-        for i in range(1, n + 1 if n - changes >= shortest_hold else 0):
-            if i == n or x[i] != x[start]:
-                if i - start >= shortest_hold:
-                    in_holds += i - start - 1
-                    entry = abs(x[start] - x[max(start - 1, 0)])
-                    leave = abs(x[min(i, n - 1)] - x[start])
-                    fades = min(entry, leave) < 2.5 * step and abs(x[start] - mean) < 3 * step
-                    if low < x[start] < high and max(entry, leave) > abrupt and not fades:
-                        held += i - start - 1
-                start = i
+        gain = scale * rest
+        out[1], out[2], out[3], out[4], out[5] = mean, 1 / gain, step * gain, ends[0], ends[1]
+        out[6], out[7] = travel / n * gain, np.rint((n - in_holds) / (changes + 1))
+        out[8], out[9], out[10] = held / n, still / n, n * fourth / second**2
 
-        out[1], out[2] = 1 / gain, step * gain
-        out[3], out[4] = (low - mean) * gain, (high - mean) * gain
-        out[5], out[6] = travel / n * gain, np.rint((n - in_holds) / (changes + 1))
-        out[7], out[8] = held / n, n * fourth / second**2
+
+@numba.njit(cache=True, nogil=True, fastmath=False)
+def _shift_and_scale(x: FloatArray, shift: float, scale: float) -> None:
+    for i in range(len(x)):
+        x[i] = (x[i] - shift) * scale
+
+
+@numba.njit(cache=True, nogil=True, fastmath=False)
+def _holds(
+    x: FloatArray, shortest: int, low: float, high: float, mean: float, step: float, abrupt: float
+) -> tuple[int, int, int]:
+    """Count the samples that are held abruptly, those of the longest hold, and those of all.
+
+    A link that fails holds a value abruptly. A signal that fades below one step does not.
+    """
+    held, longest, in_holds, start, n = 0, 0, 0, 0, len(x)
+    for i in range(1, n + 1):
+        if i == n or x[i] != x[start]:
+            if i - start >= shortest:
+                in_holds += i - start - 1
+                entry = abs(x[start] - x[max(start - 1, 0)])
+                leave = abs(x[min(i, n - 1)] - x[start])
+                fades = min(entry, leave) < 2.5 * step and abs(x[start] - mean) < 3 * step
+                if low < x[start] < high:
+                    longest = max(longest, i - start)
+                    held += (i - start - 1) * (max(entry, leave) > abrupt and not fades)
+            start = i
+    return held, longest, in_holds

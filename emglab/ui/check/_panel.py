@@ -214,7 +214,9 @@ class CheckPanel(Panel):
         before, verdicts = self._checked if values["clean_up"] else None, judged.map
         steps = shown.steps.get(verdicts.channels[channel], ())
         row = judged.row(channel, second)
-        self._reason.html = words.explanation(row, before and before.row(channel, second), steps)
+        whole = "" if self._replay else words.about_channel(shown.sentences[channel])
+        why = words.explanation(row, before and before.row(channel, second), steps)
+        self._reason.html = why + whole
         clean = np.flatnonzero(verdicts.ranks[channel] == CLEAN)
         unfiltered = before.rec if before and steps else None
         # EMG ends near 500 Hz, but hiss and tones can lie above it.
@@ -240,7 +242,7 @@ class CheckPanel(Panel):
         return "".join(
             caption(
                 f"This file also has EMG at {other.rec.fs:g} Hz, "
-                f"{'with no faults' if other.report.passed else 'with faults'}: "
+                f"{other.outcome}: "
                 "choose it under Recording."
             )
             for key, other in self._own.items()

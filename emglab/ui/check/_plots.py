@@ -8,13 +8,13 @@ from bokeh.models import FixedTicker, PlainText, Range1d
 from emglab._core.units import on_screen
 from emglab._core.validate import FloatArray
 from emglab.quality._internal import (
-    COLOUR_OF,
     HEIGHT_OF,
     LETTER_PIXELS,
     RANKED,
     SUSPECT,
     VerdictMap,
     letters,
+    look,
     seconds_per_column,
     short_name,
 )
@@ -42,9 +42,9 @@ class MapPlots:
         self.map.grid.visible = self.map.xaxis.visible = False
         self.map.yaxis.update(ticker=FixedTicker(), axis_line_color=None)
         self.channel.yaxis.ticker.desired_num_ticks = 4
-        self._blocks = {v: empty_source(*_BOX, name=f"check_{v}") for v in RANKED}
-        for verdict, source in self._blocks.items():
-            self.map.quad(*_BOX, source=source, color=COLOUR_OF[verdict], line_color=None)
+        self._blocks = {v: empty_source(*_BOX, "colour", name=f"check_{v}") for v in RANKED}
+        for source in self._blocks.values():
+            self.map.quad(*_BOX, source=source, color="colour", line_color=None)
         self._mended = empty_source(*_BOX, name="check_mended")
         self.map.quad(*_BOX, source=self._mended, fill_color=None, line_color=COLOURS.suspect)
         self._letters = empty_source("x", "y", "text", name="check_letters")
@@ -71,8 +71,11 @@ class MapPlots:
             self.rows, self.seconds, self._names = rows, seconds, verdicts.channels
             self._lay_out()
         blocks = verdicts.blocks(rows, seconds)
-        for rank, (verdict, source) in enumerate(self._blocks.items()):
-            source.data = self._boxes(blocks, blocks["rank"] == rank, HEIGHT_OF[verdict])
+        for rank, source in enumerate(self._blocks.values()):
+            chosen = blocks["rank"] == rank
+            looks = [look(rank, bits) for bits in blocks["bits"][chosen].tolist()]
+            boxes = self._boxes(blocks, chosen, np.array([height for _, height in looks]))
+            source.data = boxes | {"colour": [colour for colour, _ in looks]}
         self._write_letters(blocks)
         if before is not None:
             mended = (before.ranks == SUSPECT) & (verdicts.ranks < SUSPECT)
@@ -119,7 +122,7 @@ class MapPlots:
         each = "Each second" if step == 1 else f"The worst of every {step} seconds"
         self.map.title.text = f"{each} of each channel: click one to look closer"
 
-    def _boxes(self, blocks: dict[str, Any], chosen: Any, height: float) -> dict[str, Any]:
+    def _boxes(self, blocks: dict[str, Any], chosen: Any, height: Any) -> dict[str, Any]:
         row, start_s, stop_s = (blocks[name][chosen] for name in ("row", "start_s", "stop_s"))
         gap_s = len(self.seconds) / 1000 if len(self.seconds) <= 130 else 0
         sides = (start_s + gap_s, stop_s - gap_s, row - height / 2, row + height / 2)

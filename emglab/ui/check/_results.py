@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emglab.quality._internal import WAITING, VerdictMap, encoded
+from emglab.quality._internal import WAITING, VerdictMap, encoded, sentences
 from emglab.quality.report import Report, check
 from emglab.quality.stream import Stream
 from emglab.recording import Recording
@@ -24,6 +24,13 @@ class Checked:
     ) -> None:
         self.rec, self.report, self.steps = rec, report, steps or {}
         self.map = VerdictMap.of(report)
+        self.sentences = sentences(report)
+
+    @property
+    def outcome(self) -> str:
+        if self.report.passed:
+            return "with no faults"
+        return "with faults" if self.report.bad else "with no muscle activity"
 
     @classmethod
     def of(cls, rec: Recording, mains: int | None) -> "Checked":
@@ -58,7 +65,7 @@ class Replay:
 
     def __init__(self, checked: Checked, mains: int | None, speed: float) -> None:
         self.rec, self.speed = checked.rec, speed
-        self._stream = Stream(self.rec.fs, self.rec.channels, mains=mains)
+        self._stream = Stream(self.rec.fs, self.rec.channels, mains=mains, unit=self.rec.unit)
         shape = checked.map.ranks.shape
         blank = np.full(shape, WAITING, np.int8), np.zeros(shape, np.int16)
         self.map = VerdictMap(self.rec.channels, *blank)

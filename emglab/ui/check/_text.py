@@ -8,7 +8,9 @@ from emglab.quality._internal import (
     DISCLAIMER,
     VerdictMap,
     count_cards,
+    harm,
     letter_key,
+    other_notes,
     reasons,
 )
 from emglab.ui.check._results import Checked
@@ -32,7 +34,7 @@ def key(verdicts: VerdictMap, *, framed: bool, too_small: bool) -> str:
 def explanation(row: Any, before: Any = None, steps: tuple[str, ...] = ()) -> str:
     """Give one second's verdict, reasons and advice, and what the clean-up did to it."""
     place = f"Channel “{row['channel']}” from {row['start_s']:.0f} to {row['stop_s']:.6g} s"
-    detail = row["advice"]
+    detail = f"{harm(row)} {row['advice']}".strip()
     if before is not None and steps:
         detail = f"It was {_verdict(before)}. Applied: {', '.join(steps)}."
         detail += f" {row['advice']}" * (row["verdict"] in ("suspect", "unusable"))
@@ -46,12 +48,17 @@ def explanation(row: Any, before: Any = None, steps: tuple[str, ...] = ()) -> st
     )
 
 
+def about_channel(sentence: str) -> str:
+    """Give what was found of the chosen channel as a whole."""
+    return f'<p class="emg-caption" style="margin:2px 12px">{escape(sentence)}</p>'
+
+
 def small_print(checked: Checked, *, live: bool) -> str:
     """Give the notice, the recording's credit, and the notes on it as a whole."""
     rec, count = checked.rec, len(checked.rec.channels)
     facts = f"{count} channel{'s' * (count > 1)}, {rec.seconds:.5g} s at {rec.fs:g} Hz."
     hindsight = "A live verdict knows only the past, so it can differ from the final one."
-    notes = (hindsight,) if live else checked.report.notes
+    notes = (hindsight,) if live else other_notes(checked.report)
     text = " ".join([f"{rec.source}:" if rec.source else "", facts, *notes])
     return f'<p class="emg-caption"><b>{DISCLAIMER}</b> {escape(text)}</p>'
 

@@ -1,0 +1,1 @@
+"""What each channel holds, and what runs through it: measure, then judge."""
