@@ -40,6 +40,11 @@ class Monitor:
         except InputError as error:
             self._finding = f"There is no live check: {error}"
 
+    @property
+    def seconds(self) -> float:
+        """How far it has followed."""
+        return self._fed / self.take.fs
+
     def update(self) -> list[tuple[int, str, str]]:
         """Take in the new samples. Return each newly judged second, with words and a colour."""
         take, judged = self.take, []
@@ -95,8 +100,13 @@ class Spectrum:
         self.plot.multi_line("x", "y", color="colour", line_width=1.5, source=self._source)
         self._of: Take | None = None
         self._top = -np.inf
+        self._shown: object = None
 
     def show(self, monitor: Monitor) -> None:
+        # Once a second is enough: the trace has to wait while this plot is painted.
+        if (now := (monitor, int(monitor.seconds))) == self._shown:
+            return
+        self._shown = now
         if (spectra := monitor.spectra()) is None or not np.isfinite(spectra[1]).any():
             self._source.data = {"x": [], "y": [], "colour": []}
             return
