@@ -43,6 +43,11 @@ def test_a_key_contracts_the_simulated_muscle_and_another_marks_it(visit):
     assert marker.name == "marker" and "simulated" in rec.channels[0]
     assert rec.crop(marker.start_s + 0.5).data.std() > 10 * rec.crop(0.5, 1.5).data.std()
 
+    page.control("analyse").locator("button").click()
+    page.page.wait_for_selector(".emg-handed-over .emg-stage[data-painted]")
+    page.page.get_by_role("button", name="Back to the recording").click()
+    page.page.get_by_text("s are recorded").wait_for()
+
 
 def test_the_sound_input_arrives_unprocessed_and_without_aliases(browser, address, tmp_path):
     # Processing for speech would remove a steady tone, and 1900 Hz would fold onto 100 or 200 Hz.
