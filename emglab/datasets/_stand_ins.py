@@ -191,7 +191,7 @@ def _grip(rng: np.random.Generator) -> Recording:
         force += np.interp(times_s - start_s, [0, 0.3, 1.2, 1.5], [0, level, level, 0])
     emg = _emg(rng, 20, fs=960, depth_mm=12, depth_spread_mm=4)[0, : len(force)]
     emg = force / 1800 * emg / emg.std() + rng.normal(0, 0.005, len(force))
-    aux = {"force": Recording(force + 3, 960, "force")}
+    aux = {"force": Recording(np.roll(force, 96) + 3, 960, "force")}  # 0.1 s behind the EMG
     return Recording(emg, 960, ["finger flexor"], source=_source("grip"), aux=aux)
 
 
