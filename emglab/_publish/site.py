@@ -47,7 +47,8 @@ def build_site(
     boards = dashboards() if slider_seconds else {}
     notebooks = {path.stem: student_version(path, solutions=solutions) for path in lessons()}
     if boards:  # one kernel serves them all, and it starts first since it takes longest
-        cells = [nbformat.read(path, as_version=4).cells[-1] for path in boards]
+        sources = (nbformat.read(path, as_version=4).cells[-1].source for path in boards)
+        cells = [nbformat.v4.new_code_cell(source) for source in sources]
         notebooks = {"dashboards": nbformat.v4.new_notebook(cells=cells)} | notebooks
     ran = _run_all(notebooks, jobs, slider_seconds)
     outputs = (_html_of(cell) for cell in (ran["dashboards"].cells if boards else []))

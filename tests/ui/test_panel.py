@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from emglab import InputError, Recording
-from emglab.ui import explore, plot_signal, plot_spectrum
+from emglab.ui import explore, plot_signal, plot_spectrum, show
 from emglab.ui._kit.header import from_link, to_link
 from emglab.ui._kit.plots import Trace, extremes, figure
 
@@ -105,3 +105,9 @@ def test_a_tap_that_moves_a_control_redraws(panel):
     tapped = panel.guard(lambda: panel._move(slope=4), redraw=True)
     panel.guard(tapped)()  # the stage guards what comes from the browser, too
     assert drawn(panel) == [0, 4, 8]
+
+
+def test_a_range_can_be_plotted():
+    plot = figure()
+    plot.line(range(3), range(4, 7))
+    assert "[4,5,6]" in show(plot).static_html().replace(" ", "")

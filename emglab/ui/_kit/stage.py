@@ -15,6 +15,9 @@ from bokeh.document.events import ColumnDataChangedEvent, ModelChangedEvent
 from emglab.ui._kit.web import bokeh_library, is_static, web_file
 from emglab.ui._kit.widget import WebWidget
 
+# Bokeh accepts `plot.line(range(10), ...)`, and would fail only on sending it to the browser.
+Serializer.register(range, lambda numbers, _serializer: list(numbers))
+
 
 class Html:
     """A cell of HTML among the figures. Whoever sets `html` escapes users' text."""
