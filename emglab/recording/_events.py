@@ -54,9 +54,9 @@ def as_events(events: Event | Iterable[Event]) -> tuple[Event, ...]:
     )
     for event in given:
         if not isinstance(event, Event):
+            got = "a report, whose events are report.bad" if hasattr(event, "bad") else repr(event)
             raise InputError(
-                f"events must be emglab.Event objects, such as Event('grip', 2, 3.5); "
-                f"got {event!r}.",
+                f"events must be emglab.Event objects, such as Event('grip', 2, 3.5); got {got}.",
                 "events",
             )
     return tuple(sorted(given, key=lambda event: event.start_s))  # type: ignore[arg-type, attr-defined]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,8 @@ from emglab.recording._history import History, Step
 from emglab.recording._notes import carried, gap_notes, is_gap_note, listed
 from emglab.recording._reference import reference_levels
 from emglab.recording._segments import Segments, cut_cycles, cut_windows
-from emglab.recording._shape import channel_names, channels_first
+from emglab.recording._shape import channel_names, channels_first, check_length
+from emglab.recording._sizes import warn_of_sizes
 from emglab.signal._internal import moving_rms, smoothed_amplitude, window_samples
 
 if TYPE_CHECKING:
@@ -96,11 +98,11 @@ class Recording:
 
     # Choosing and adding
 
-    def pick(self, *channels: str | int) -> Recording:
+    def pick(self, *channels: str | int | list[str] | list[int]) -> Recording:
         """Keep some of the channels.
 
         Args:
-            *channels: Their names, or their positions from 0.
+            *channels: Their names, or their positions from 0, one by one or in a list.
 
         Returns:
             A recording of those channels, without the events and notes of the others.
@@ -108,7 +110,8 @@ class Recording:
         >>> Recording([[1, 2], [3, 4]], 1000, ["biceps", "triceps"]).pick("triceps").data
         array([[3., 4.]])
         """
-        rows = [self._row_of(channel) for channel in channels]
+        lists = (given if isinstance(given, list | tuple) else [given] for given in channels)
+        rows = [self._row_of(channel) for given in lists for channel in given]
         names = [self.channels[row] for row in rows]
         gone = set(self.channels) - set(names)
         picked = self._like(self.data[rows], channels=names, notes=carried(self.notes, names))
@@ -176,6 +179,7 @@ class Recording:
         """
         new = self._copy()
         new.events = as_events(events)
+        self._warn_of_late(set(new.events) - set(self.events))
         return new
 
     def with_aux(
@@ -278,6 +282,8 @@ class Recording:
         >>> Recording([11, 9, 13, 7], fs=1000).rectify().data
         array([[1., 1., 3., 3.]])
         """
+        if not self.history.rectified:
+            warn_of_sizes(self.channels, self.data)
         data = np.abs(self.data) if self.history.rectified else signal.rectify(self.data, axis=1)
         return self._like(data)._after("rectify", "The signal was full-wave rectified.")
 
@@ -295,11 +301,12 @@ class Recording:
         >>> Recording([2, -2] * 500, fs=1000).envelope(rms_s=0.1).data[0, 500]
         np.float64(2.0)
         """
-        rectified = self.history.rectified
+        if not (rectified := self.history.rectified):
+            warn_of_sizes(self.channels, self.data)
         if rms_s is not None:
             if cutoff_hz is not None:
                 raise InputError("Give cutoff_hz or rms_s, not both.", "rms_s")
-            width = window_samples(check_number("rms_s", rms_s, above=0), self.fs)
+            width = window_samples(check_length("rms_s", rms_s, self), self.fs)
             text = f"The RMS was taken in a centred moving window of {rms_s:g} s."
             data = moving_rms(self.data, width, rectified)
             return self._like(data)._after("envelope", text, rms_s=rms_s)
@@ -362,7 +369,8 @@ class Recording:
             self.data, self.fs, contaminant, level, seed=seed, axis=1, **settings
         )
         about = signal.CONTAMINANTS[contaminant]
-        text = f"A contaminant was added on purpose: {about.label}, at {level:g} {about.unit}."
+        hum = f" of {settings.get('mains', 60):g} Hz" if contaminant == "pl" else ""
+        text = f"A contaminant was added on purpose: {about.label}{hum}, at {level:g} {about.unit}."
         # The history keeps no recording and no generator, only what can be written down.
         used = {"contaminant": contaminant, "level": level, "seed": seed, **settings}
         plain = {name: value for name, value in used.items() if np.isscalar(value)}
@@ -382,7 +390,9 @@ class Recording:
         array([[ 1., nan, nan,  4.]])
         """
         data = self.data.copy()
-        for event in named(self.events, events) if isinstance(events, str) else as_events(events):
+        stretches = named(self.events, events) if isinstance(events, str) else as_events(events)
+        self._warn_of_late(stretches)
+        for event in stretches:
             if event.stop_s is None:
                 raise InputError(
                     f"{event.name!r} at {event.start_s:g} s is a moment: give it a stop_s.",
@@ -391,8 +401,12 @@ class Recording:
             rows = slice(None) if event.channel is None else self._row_of(event.channel)
             first, last = (max(0, round(at_s * self.fs)) for at_s in (event.start_s, event.stop_s))
             data[rows, first:last] = np.nan
-        share = (np.isnan(data).sum() - np.isnan(self.data).sum()) / data.size
-        text = f"Marked stretches, {100 * share:.3g} % of the samples, were left out."
+        shares = np.isnan(data).mean(axis=1) - np.isnan(self.data).mean(axis=1)
+        text = f"Marked stretches, {100 * shares.mean():.3g} % of the samples, were left out."
+        if not shares.any():
+            text = "No samples were left out."
+        elif mostly := [name for name, x in zip(self.channels, shares, strict=True) if x > 0.5]:
+            text += f" They made up most of {listed(mostly)}."
         return self._like(data)._with_gaps_noted(always=True)._after("blank", text)
 
     # Steps that give something else
@@ -435,6 +449,8 @@ class Recording:
         """
         if self.history.rectified:
             settings = {"method": "envelope"} | settings
+        elif settings.get("method") != "envelope":
+            warn_of_sizes(self.channels, self.data)
         table = signal.find_activations(self.data, self.fs, axis=1, **settings)
         found = table.itertuples(index=False)
         return as_events(Event("active", on, off, self.channels[row]) for row, on, off in found)
@@ -489,7 +505,7 @@ class Recording:
         """
         if channel is None and len(self.channels) > 1:
             raise InputError(f"channel must be given: there are {len(self.channels)}.", "channel")
-        check_number("seconds", seconds, at_least=1 / self.fs, at_most=self.seconds + 0.5 / self.fs)
+        check_number("seconds", check_length("seconds", seconds, self), at_least=1 / self.fs)
         samples = self.data[self._row_of(0 if channel is None else channel)]
         length = min(round(seconds * self.fs), len(samples))
         return samples[: len(samples) // length * length].reshape(-1, length).copy()
@@ -498,7 +514,7 @@ class Recording:
         count = len(self.channels)
         parts = [
             f"{count} channel{'s' * (count > 1)}, {self.seconds:g} s at {self.fs:g} Hz, "
-            f"in {self.unit}",
+            f"{'as a share' if self.unit.startswith('of ') else 'in'} {self.unit}",
             self.events and f"{len(self.events)} event{'s' * (len(self.events) > 1)}",
             self.aux and f"aux {listed(self.aux)}",
             self.source,
@@ -543,14 +559,23 @@ class Recording:
             self.notes = (*others, *gap_notes(self.data, self.channels, self.fs))
         return self
 
+    def _warn_of_late(self, events: Iterable[Event]) -> None:
+        if late := [event.start_s for event in events if event.start_s > self.seconds]:
+            warnings.warn(
+                f"An event at {min(late):g} s lies after the recording's end at "
+                f"{self.seconds:g} s. Times are in seconds from the first sample.",
+                stacklevel=3,
+            )
+
     def _row_of(self, channel: str | int) -> int:
         if isinstance(channel, str) and channel in self.channels:
             return self.channels.index(channel)
         if isinstance(channel, int | np.integer) and 0 <= channel < len(self.channels):
             return int(channel)
+        hint = f" That one is aux[{channel!r}]." if str(channel) in self.aux else ""
         raise InputError(
             f"channel must be a position from 0 to {len(self.channels) - 1} or one of "
-            f"{', '.join(map(repr, self.channels))}; got {channel!r}.",
+            f"{', '.join(map(repr, self.channels))}; got {channel!r}.{hint}",
             "channel",
         )
 

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from emglab._core.validate import FloatArray, check_number
+from emglab._core.validate import FloatArray
 from emglab.errors import InputError
 from emglab.recording._notes import listed
+from emglab.recording._shape import check_length
+from emglab.recording._sizes import RAW_ROUGHNESS
 from emglab.signal._internal import greatest_means
 
 if TYPE_CHECKING:
     from emglab.recording._recording import Recording
 
-# From one sample to the next, raw EMG moves by over a third of its spread at any usual rate, and
-# an envelope or a force by a few hundredths.
-_RAW_ROUGHNESS = 0.25
 # Raw EMG averages to nearly nothing. A size, such as an envelope, averages to its own level.
 _LEAST_MEAN_OVER_SIZE = 0.5
 
@@ -35,7 +35,13 @@ def reference_levels(rec: Recording, reference: Recording, window_s: float) -> F
             "a unit.",
             "reference",
         )
-    check_number("window_s", window_s, above=0, at_most=reference.seconds + 0.5 / reference.fs)
+    check_length("window_s", window_s, reference, "reference")
+    if rec.history.rectified and reference.history.rectified and _is_rms(rec) != _is_rms(reference):
+        warnings.warn(
+            "Of the recording and its reference, one is an RMS envelope and the other is not. An "
+            "RMS is about a quarter larger for the same EMG, so make both with the same steps.",
+            stacklevel=3,
+        )
     rows = reference.data[[reference.channels.index(name) for name in rec.channels]]
     levels = greatest_means(rows, max(1, round(window_s * reference.fs)))
     for name, row, level in zip(rec.channels, rows, levels, strict=True):
@@ -56,10 +62,14 @@ def reference_levels(rec: Recording, reference: Recording, window_s: float) -> F
     return levels
 
 
+def _is_rms(rec: Recording) -> bool:
+    return any("rms_s" in step.settings for step in rec.history)
+
+
 def _seems_raw(row: FloatArray, level: float, size_expected: bool) -> bool:
     present = row[np.isfinite(row)]
     if level < _LEAST_MEAN_OVER_SIZE * np.abs(present).mean():
         return bool(present.max() > 0)
     # Counts swing about a large offset, which would pass for a size.
-    rough = len(present) > 1 and np.diff(present).std() > _RAW_ROUGHNESS * present.std()
+    rough = len(present) > 1 and np.diff(present).std() > RAW_ROUGHNESS * present.std()
     return bool(size_expected and rough and present.std() > 1e-9 * abs(level))

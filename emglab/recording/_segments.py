@@ -15,7 +15,10 @@ from emglab._core.validate import FloatArray, check_integer, check_memory, check
 from emglab.errors import InputError
 from emglab.recording._cycles import whole_cycles
 from emglab.recording._events import named
+from emglab.recording._history import History, Step
 from emglab.recording._notes import listed
+from emglab.recording._shape import check_length
+from emglab.recording._sizes import warn_of_sizes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +43,8 @@ class Segments:
             the name of the event that starts it.
         percent: For cycles, the place of each point in the cycle, from 0 to 100. Otherwise None.
         fs: The recording's sampling rate in Hz. The points of a cycle are not at this rate.
-        channels: The recording's channels. `unit`, `source` and `history` are its own too.
+        channels: The recording's channels. `unit` and `source` are its own too.
+        history: The recording's steps, and for cycles how they were cut.
         notes: The recording's notes, and sentences on any cycle that was left out.
 
     >>> import emglab
@@ -122,6 +126,8 @@ class Segments:
                 "Features describe the EMG itself, and these samples are its envelope: cut the "
                 "segments before rectify or envelope, or average these with .data.mean(axis=2)."
             )
+        if self.percent is None:  # a cycle's points are too far apart to tell
+            warn_of_sizes(self.channels, self.data.swapaxes(0, 1))
         names = features if isinstance(features, str) else list(features)
         if self._pieces is None:
             groups = [self.data[:, row] for row in range(len(self.channels))]
@@ -165,7 +171,7 @@ class Segments:
 
 def cut_windows(rec: Recording, seconds: float, step_s: float | None) -> Segments:
     """Return every whole window, each with the event that covers it."""
-    check_number("seconds", seconds, at_least=1 / rec.fs, at_most=rec.seconds + 0.5 / rec.fs)
+    check_number("seconds", check_length("seconds", seconds, rec), at_least=1 / rec.fs)
     length = min(round(seconds * rec.fs), rec.data.shape[1])
     step = (
         check_number("step_s", seconds if step_s is None else step_s, at_least=1 / rec.fs) * rec.fs
@@ -202,7 +208,7 @@ def cut_cycles(rec: Recording, event: str, points: int) -> Segments:
     if len(set(times_s)) < 2:
         raise InputError(
             f"A cycle runs from one {event!r} to the next, and the recording has only "
-            f"{len(set(times_s))}.",
+            f"{len(set(times_s))} within its {rec.seconds:g} s.",
             "event",
         )
     spans_s, notes = whole_cycles(times_s, event)
@@ -216,6 +222,9 @@ def cut_cycles(rec: Recording, event: str, points: int) -> Segments:
     data = np.stack([np.interp(places, index, row) for row in rec.data], axis=1)
     labels = np.full(data.shape[:2], events[0].name, dtype=object)
     cycles = Segments(rec, data, spans_s, labels, notes)
+    text = f"{len(spans_s)} cycles from one {event} to the next were stretched to {points} points."
+    step = Step("cycles", {"event": event, "points": points}, " ".join([text, *notes]))
+    cycles.history = History((*rec.history, step))
     cycles.percent = np.linspace(0, 100, points)
     edges = np.round(spans_s * rec.fs).astype(int)
     cycles._pieces = [rec.data[:, start:stop].copy() for start, stop in edges]

@@ -1,12 +1,18 @@
-"""Settling which axis of a recording's samples holds the channels, and what those are called."""
+"""A recording's shape: which axis holds the channels, their names, and the windows that fit."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emglab._core.validate import FloatArray, as_floats, as_signal, samples_in_rows
+from emglab._core.validate import FloatArray, as_floats, as_signal, check_number, samples_in_rows
 from emglab.errors import InputError
+
+if TYPE_CHECKING:
+    from emglab.recording._recording import Recording
 
 
 def channels_first(data: ArrayLike, named: int | None) -> FloatArray:
@@ -33,3 +39,14 @@ def channel_names(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
         twice = next(name for name in texts if texts.count(name) > 1)
         raise InputError(f"channels must differ, and {twice!r} occurs twice.", "channels")
     return texts
+
+
+def check_length(name: str, seconds: float, rec: Recording, role: str = "recording") -> float:
+    """Return the length of a window, or say that the recording is shorter than it."""
+    if check_number(name, seconds, above=0) > rec.seconds + 0.5 / rec.fs:
+        raise InputError(
+            f"{name} must be at most {rec.seconds:g}, the length of the {role} in seconds; "
+            f"got {seconds:g}.",
+            name,
+        )
+    return seconds

@@ -137,6 +137,7 @@ class Simulation:
         """When full effort first fails to give the setting `force`, in seconds.
 
         It is None if there is no such force, or if the muscle keeps it up for all of `seconds`.
+        The times are realistic for the units of the "biceps" preset, and a rest restores nothing.
 
         >>> from emglab.simulation import Effort, preset
         >>> round(Simulation(preset("biceps", force=Effort.hold(0.5)), seconds=120).endurance_s)

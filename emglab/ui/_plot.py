@@ -143,8 +143,9 @@ def _segments(segments: Segments, title: str) -> Any:
     plots = []
     for name, mean, sd in zip(segments.channels[:_MOST_CHANNELS], means, sds, strict=False):
         height = 240 if len(means) <= _CYCLES_PER_ROW else 160
-        band = figure(name, label, unit, height=height, x_range=(x[0], max(x[-1], 1e-9)))
         present = np.isfinite(mean)  # an area cannot be broken by NaN as a line can
+        heading = name if present.any() else f"{name}: nothing but gaps"
+        band = figure(heading, label, unit, height=height, x_range=(x[0], max(x[-1], 1e-9)))
         edges = np.flatnonzero(np.diff(present, prepend=False, append=False)).reshape(-1, 2)
         for run in (slice(*pair) for pair in edges):
             band.varea(x[run], (mean - sd)[run], (mean + sd)[run], color=COLOURS.signal, alpha=0.2)

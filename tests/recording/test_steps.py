@@ -193,3 +193,50 @@ def test_walking_peaks_where_an_independent_analysis_found_them():
     expected = {"TA": 2, "VL": 8, "GM": 40, "SO": 47, "BF": 92}
     assert len(cycles) == 5
     assert {name: peaks[name] for name in expected} == pytest.approx(expected, abs=1)
+
+
+@pytest.mark.parametrize("size", ["rectify", "envelope", "rms"])
+@pytest.mark.parametrize(
+    "step",
+    [
+        Recording.envelope,
+        Recording.rectify,
+        Recording.activations,
+        lambda x: x.windows(1).features(),
+    ],
+)
+def test_an_envelope_without_its_history_is_not_centred_in_silence(size, step):
+    from_a_file = Recording(STEPS[size](trial()).data, FS)
+    with pytest.warns(UserWarning, match="may be an envelope"):
+        step(from_a_file)
+
+
+@pytest.mark.filterwarnings("error")
+def test_raw_emg_in_counts_is_not_taken_for_an_envelope():
+    counts = Recording(np.clip(512 + 200e3 * trial().data, 0, 1023), FS)
+    assert counts.envelope(rms_s=1).data.mean() == pytest.approx(200, rel=0.03)
+
+
+def test_a_reference_with_another_kind_of_envelope_is_pointed_out():
+    with pytest.warns(UserWarning, match="one is an RMS envelope"):
+        trial().envelope(rms_s=0.1).normalise(trial().envelope())
+
+
+def test_milliseconds_given_for_seconds_are_pointed_out():
+    for step in (lambda: trial().envelope(rms_s=100), lambda: trial().windows(250)):
+        with pytest.raises(InputError, match="at most 10, the length of the recording"):
+            step()
+    for method in (Recording.blank, Recording.with_events):
+        with pytest.warns(UserWarning, match="1500 s lies after the recording's end"):
+            method(trial(), [Event("cough", 1500, 2000)])
+
+
+def test_the_history_names_a_channel_that_is_mostly_blanked_and_the_cycles():
+    steps = [Event("step", at_s) for at_s in range(5)]
+    cycles = trial().blank([Event("bad", 0, 6, "b")]).with_events(steps).cycles("step")
+    assert "30 % of the samples, were left out. They made up most of 'b'." in str(cycles.history)
+    assert "4 cycles from one step to the next" in cycles.history.paragraph()
+
+
+def test_channels_can_be_picked_by_a_list():
+    assert trial().pick(["b", "a"]).channels == trial().pick("b", "a").channels == ("b", "a")
