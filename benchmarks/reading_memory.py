@@ -60,7 +60,7 @@ def write_hdf5(path: Path) -> None:
         file["emg"] = NOISE
 
 
-def write_xlsx(path: Path, rows: int = 30_000) -> None:
+def write_xlsx(path: Path, rows: int = 150_000) -> None:
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
     for row in [NAMES, *NOISE[:, :rows].T.round(3).tolist()]:
@@ -95,7 +95,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for what, (ending, write) in FILES.items():
             write(path := Path(folder, f"emg.{ending}"))
-            emglab.read(path, FS)  # so that imports are not counted
+            if ending == "xlsx":  # which is too slow to be read twice
+                write_xlsx(small := Path(folder, "small.xlsx"), rows=100)
+            emglab.read(small if ending == "xlsx" else path, FS)  # so that imports are not counted
             tracemalloc.start()
             returned = emglab.read(path, FS).data.nbytes
             peak, size = tracemalloc.get_traced_memory()[1], path.stat().st_size

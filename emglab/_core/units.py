@@ -19,7 +19,7 @@ SPELLINGS = {
     "ms": "ms|m(illi)? ?sec(ond)?s?|millis|мс",
     "µs": f"{_MICRO}(s|sec(ond)?s?)|мкс",
     "ns": "ns|nanosec(ond)?s?",
-    "": r"-*|n/?a|none|\?+|no units?",
+    "": r"-*|n/?a|none|\?+|no[ _]units?",
 }
 # East Asian keyboards type brackets and letters in full width.
 FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
@@ -28,6 +28,7 @@ FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 def standard_unit(text: str) -> str:
     """Return the usual spelling of a unit, or the text itself if it is not one that we know."""
     text = text.strip(" \t\0()[]")
+    text += ")" * (text.count("(") > text.count(")"))  # as in m/(s^2)
     plain = " ".join(text.translate(FULL_WIDTH).lower().split())
     matches = (unit for unit, forms in SPELLINGS.items() if re.fullmatch(forms, plain))
     return next(matches, text)

@@ -51,6 +51,7 @@ def _describe(path: str, options: argparse.Namespace) -> None:
         if text:
             _show(textwrap.fill(f"{title}: {text}.", 100, subsequent_indent="  "))
     for note in recording.notes:
+        note = note.replace("; `emglab info` lists them all", "")
         _show(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  "))
 
 

@@ -1,19 +1,22 @@
 """Which of a file's signals are its EMG: by their names first, and then by their samples."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from emglab._core.units import VOLTS_PER
+from emglab._core.units import SPELLINGS, VOLTS_PER
 from emglab.errors import InputError
-from emglab.io._looks import FLAT, RAMP, RAW, SLOW, look_of
-from emglab.io._names import is_muscle
+from emglab.io._looks import FLAT, RAMP, RAW, SLOW, is_empty, look_of, runs_on_across
+from emglab.io._names import is_muscle, is_processed, stem_of
 from emglab.io._packed import PIECE
 from emglab.io._signal import EMG, ENVELOPE, MARKER, UNKNOWN, Signal, changed, stored
 from emglab.recording._internal import listed
 
 SLOWEST_EMG_HZ = 40  # an unnamed signal slower than this is not even an envelope
+PROCESSED = "processed copy"
+_MANY_CHANNELS = 32
 
 
 def with_kinds_checked(signals: Sequence[Signal]) -> list[Signal]:
@@ -23,10 +26,16 @@ def with_kinds_checked(signals: Sequence[Signal]) -> list[Signal]:
     curve with no raw signal beside it may be a sensor's envelope.
     """
     looks = {s: look_of(s) for s in signals if s.kind in (EMG, UNKNOWN)}
-    beside_raw = RAW in looks.values()
+    # With a name or a unit of EMG, an empty column is a channel that was lost.
+    empty = {s for s in looks if not (is_named_emg(s) or s.unit in SPELLINGS.keys() - {""})}
+    empty = set(filter(is_empty, empty))
+    raw = [s for s, look in looks.items() if look == RAW and s not in empty]
+    beside_raw, copies = bool(raw), processed_copies(raw)
 
     def checked(signal: Signal) -> Signal:
         look = looks.get(signal)
+        if signal in copies or (signal in empty and len(empty) < len(looks)):
+            return changed(signal, kind=PROCESSED if signal in copies else "empty")
         if look == MARKER and is_named_emg(signal):
             # In volts, levels other than zero are an amplifier swinging between its limits.
             is_mask = signal.unit not in VOLTS_PER or bool(np.any(stored(signal)[:PIECE] == 0))
@@ -38,6 +47,34 @@ def with_kinds_checked(signals: Sequence[Signal]) -> list[Signal]:
         return changed(signal, kind=look) if is_other else signal
 
     return [checked(signal) for signal in signals]
+
+
+def processed_copies(signals: Sequence[Signal]) -> set[Signal]:
+    """Return those such as "EMG filtered" beside "EMG raw", which are no channels of their own."""
+    originals = {(stem_of(s.name), group_of(s)): s for s in signals if not is_processed(s.name)}
+    pairs = ((s, originals.get((stem_of(s.name), group_of(s)))) for s in signals)
+    # If only the copy is called EMG, the original would not be taken in its place.
+    return {
+        copy
+        for copy, original in pairs
+        if original and is_processed(copy.name) and is_named_emg(original) >= is_named_emg(copy)
+    }
+
+
+def check_columns_are_channels(signals: Sequence[Signal], source: str) -> None:
+    """Ask about a table in which each row is a stretch of one signal."""
+    count, length = len(signals), len(stored(signals[0]))
+    if runs_on_across(signals):
+        why = f"each row of its {count} columns runs on into the next, like a stretch of one signal"
+    elif count > _MANY_CHANNELS and length < 2 * count:
+        why = f"its {count:,} by {length:,} values may be windows, trials or features"
+    else:
+        return
+    raise InputError(
+        f"{source} does not seem to have a column for each channel, since {why}: save it again "
+        "in that way, or name the channels to read them all the same.",
+        "channels",
+    )
 
 
 def emg_groups(measured: Sequence[Signal], source: str) -> list[list[Signal]]:
@@ -94,4 +131,6 @@ def _candidates(measured: Sequence[Signal]) -> list[Signal]:
 
 
 def _seems_raw(signal: Signal) -> bool:
+    if re.fullmatch(r"(?i)ch(an(nel)?)?\W*\d+", signal.name) and look_of(signal) == RAW:
+        return True
     return signal.unit in VOLTS_PER or is_muscle(signal.name) or "raw" in signal.name.lower()

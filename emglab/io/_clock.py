@@ -14,6 +14,7 @@ from emglab.io._events import LOST, MOST_EVENTS, Mark
 # Where the stamps have no unit, the one that gives a usual rate is meant. The ranges leave
 # room between them: a step of 0.1 could be 10 Hz or 10 kHz, and the person must say.
 _USUAL_HZ = {"s": (15, 2e5), "ms": (60, 6000), "µs": (60, 6000), "ns": (60, 6000)}
+_FASTEST_AMPLIFIER_HZ = 20_000  # above this, time may well be in minutes, or a computer's own
 _LONG = 100_000  # rows, from which memory matters
 _WRAPS_S = (3600, 12 * 3600, 24 * 3600)
 
@@ -48,6 +49,8 @@ def read_clock(stamps: FloatArray, unit: str, stated_fs: float | None = None) ->
     back = steps < 0
     if back.sum() > max(1, 0.01 * len(steps)) or not (steps > 0).any():
         clock.problem = "has a time column that does not increase, so it gives no sampling rate"
+        if back.mean() > 0.9:
+            clock.notes.append("Time runs backwards, and the rows are kept in the file's order.")
         return clock
     jumps = _jumps(steps)
     # One wrong stamp makes a step back, or none, beside a step forward, and neither is real.
@@ -69,6 +72,13 @@ def read_clock(stamps: FloatArray, unit: str, stated_fs: float | None = None) ->
         clock.problem = (
             "has time stamps too coarse to give its sampling rate, since rows share a stamp "
             f"(they suggest about {float(f'{1 / (step * seconds):.2g}'):g} Hz)"
+        )
+        return clock
+    if _come_in_bursts(regular * seconds, steps[jumps] * seconds):
+        about_hz = float(f"{1 / (steps[~broken].mean() * seconds):.2g}")
+        clock.problem = (
+            "has time stamps that come in bursts, as when a computer stamps what it receives, so "
+            f"they give no sampling rate (they suggest about {about_hz:g} Hz)"
         )
         return clock
     clock.fs = _rate(regular, seconds, clock)
@@ -164,6 +174,13 @@ def _jumps(steps: FloatArray) -> NDArray[np.bool_]:
     return steps > 4 * long
 
 
+def _come_in_bursts(steps_s: FloatArray, jumps_s: FloatArray) -> bool:
+    """A computer stamps a packet's rows as fast as it can, and waits. A device steps evenly."""
+    if len(jumps_s) < 5 or np.median(jumps_s) * len(jumps_s) < steps_s.sum() / 4:
+        return False
+    return bool(steps_s.std() > 0.3 * steps_s.mean() or steps_s.mean() < 1 / _FASTEST_AMPLIFIER_HZ)
+
+
 def _likely_unit(steps: FloatArray, stated_fs: float | None, clock: Clock) -> str:
     step = steps.mean()
     for unit, (low, high) in _USUAL_HZ.items():
@@ -171,7 +188,7 @@ def _likely_unit(steps: FloatArray, stated_fs: float | None, clock: Clock) -> st
         if stated_fs and abs(fs / stated_fs - 1) < 0.05:
             return unit
         if low <= fs <= high and not (steps == 1).all():
-            if unit != "s":
+            if unit != "s" or fs > _FASTEST_AMPLIFIER_HZ:
                 clock.notes.append(
                     f"The time column has no unit and was read as {unit}, which gives {fs:.6g} Hz: "
                     "give fs if that is wrong."

@@ -50,6 +50,9 @@ def from_columns(
     """
     named_time = any(signal.kind == TIME for signal in signals)
     signals = _like_the_emg([by_its_values(_unless_a_signal(s), len(signals)) for s in signals])
+    if {"x", "y", "z"} <= {signal.name.lower() for signal in signals}:
+        axes = [s for s in signals if s.name.lower() in ("x", "y", "z") and s.kind == UNKNOWN]
+        signals = [replace(s, kind="motion") if s in axes and not s.unit else s for s in signals]
     stated = next((signal.fs for signal in signals if signal.fs), None)
     clocks = {
         at: read_clock(np.asarray(signal.samples, float), signal.unit, signal.fs or stated)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,6 +15,7 @@ from emglab._core.validate import check_number
 from emglab.errors import InputError
 from emglab.io._choice import (
     SLOWEST_EMG_HZ,
+    check_columns_are_channels,
     emg_groups,
     group_of,
     is_named_emg,
@@ -21,7 +23,7 @@ from emglab.io._choice import (
 )
 from emglab.io._events import Mark, join_notes, marks_in
 from emglab.io._names import distinct, printable
-from emglab.io._notes import choice_notes, sample_notes
+from emglab.io._notes import choice_notes, sample_notes, size_notes
 from emglab.io._scaling import scales, stack
 from emglab.io._signal import (
     AUX_EMG,
@@ -40,6 +42,10 @@ from emglab.recording import Event, Recording
 from emglab.recording._internal import Aux, gap_notes, listed
 
 Channels = str | int | Iterable[str | int] | None
+
+# From an envelope logged a few times a second to a sound card. Time in the wrong unit is out by a
+# factor of 1000, which mostly takes the rate beyond these.
+_SLOWEST_LOGGER_HZ, _FASTEST_HZ = 3, 400_000
 
 
 @dataclass(frozen=True)
@@ -177,6 +183,8 @@ class Contents:
             rest = [s for s in rest if s.name not in self._extras.marking]
             notes += choice_notes(chosen, self.measured, beside, rest)
         notes += sample_notes(data, names, rate)
+        if common == "V" and unit is None and gain is None and self._extras.written is None:
+            notes += size_notes(data, names)
         aux = self._aux({s: rates[s] for s in beside}, first, unit=unit, gain=gain)
         return Recording(
             data, rate, names, common, source=self.source, notes=notes, aux=aux, events=events
@@ -200,7 +208,10 @@ class Contents:
             raise InputError(
                 f"{self.source} holds no samples of a signal{only and ', only '}{only}."
             )
-        return emg_groups(self.measured, self.source)
+        groups = emg_groups(self.measured, self.source)
+        if self._extras.written is None:
+            check_columns_are_channels(groups[0], self.source)
+        return groups
 
     def _find(self, channel: object) -> list[Signal]:
         if named := [s for s in self.signals if s.name == channel]:
@@ -214,6 +225,9 @@ class Contents:
         whole = isinstance(position, int | np.integer) and not isinstance(position, bool)
         if whole and position in range(len(measured)):
             return [measured[position]]  # type: ignore[call-overload]
+        numbered = re.compile(rf"{re.escape(str(channel))} \d+")  # the columns of an array
+        if columns := [signal for signal in measured if numbered.fullmatch(signal.name)]:
+            return columns
         raise InputError(
             f"channels must be 'all', positions from 0 to {len(measured) - 1} or names among "
             f"{listed((s.name for s in measured), 12)}; got {channel!r}.",
@@ -230,11 +244,12 @@ class Contents:
             raise InputError(f"{self.source} {self.rate_problem}: give fs, in Hz.", "fs")
         if not 0 < signal.fs < np.inf:
             raise InputError(f"{self.source} states a rate of {signal.fs:g} Hz: give fs.", "fs")
-        too_slow = signal.fs == 1 or (signal.kind == UNKNOWN and signal.fs < SLOWEST_EMG_HZ)
-        if too_slow and unasked and self._extras.written is None:
+        slowest_hz = SLOWEST_EMG_HZ if signal.kind == UNKNOWN else _SLOWEST_LOGGER_HZ
+        if not slowest_hz <= signal.fs <= _FASTEST_HZ and unasked and self._extras.written is None:
             raise InputError(
-                f"{self.source} gives a rate of {signal.fs:g} Hz, at which it can hold no EMG: "
-                "name the channels if that is right or, if its time counts samples, give fs.",
+                f"{self.source} gives a rate of {signal.fs:,.7g} Hz, at which no EMG is recorded: "
+                "give fs if its time counts samples or is in another unit, or name the channels "
+                "if the rate is right.",
                 "fs",
             )
         return signal.fs, []

@@ -1,5 +1,7 @@
 """What a signal's samples look like, whatever it is called."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from emglab._core.validate import FloatArray
@@ -35,6 +37,32 @@ def look_of(signal: Signal) -> str:
     lag = int(np.clip(round(_LAG_S * (signal.fs or 1000)), 1, rows.shape[1] // 8))
     changes = _known(rows[:, lag:] - rows[:, :-lag])
     return SLOW if len(changes) and changes.std() < _SLOW_ROUGHNESS * values.std() else RAW
+
+
+def is_empty(signal: Signal) -> bool:
+    """Tell a signal without one value, as from a channel that was switched off."""
+    samples = stored(signal)
+    starts = range(0, len(samples), _EXCERPT_SAMPLES)
+    return len(samples) > 0 and all(
+        np.isnan(samples[start : start + _EXCERPT_SAMPLES]).all() for start in starts
+    )
+
+
+def runs_on_across(signals: Sequence[Signal]) -> bool:
+    """Tell whether the columns hold successive samples, as when a logger writes a packet a row.
+
+    The last value of a row is then close to the first of the next, and far from the first of its
+    own row. Between real channels, a sample's delay can only make them less alike.
+    """
+    if len(signals) < 4 or min(len(stored(signal)) for signal in signals) < _FEWEST_SAMPLES:
+        return False
+    ends = [_excerpts(signals[at]) for at in (0, 1, -1)]
+    if len({rows.shape for rows in ends}) > 1 or not all(np.isfinite(x).all() for x in ends):
+        return False
+    first, second, last = ends
+    step, onward = np.std(second - first), np.std(first[:, 1:] - last[:, :-1])
+    far = min(np.std(last - first), np.std(np.diff(first)))
+    return bool(0.7 * step < onward < 1.4 * step and max(step, onward) < 0.8 * far)
 
 
 def zeros_at_end(samples: np.ndarray) -> int:

@@ -10,7 +10,7 @@ from emglab.io._signal import COUNTER, EMG, LABEL, TIME, UNKNOWN
 
 _KIND_OF_UNIT = {
     "force": r"k?n|n[. *]?m?m|kgf?|lbf?s?|newtons?",
-    "motion": r"m?g|[mc]?m(/s.{0,3})?|(deg(rees?)?|°|rad)(/s(ec)?.{0,2})?|dps|[uµμ]t",
+    "motion": r"m?g|[mc]?m(/\(?s.{0,3})?|(deg(rees?)?|[°º]|rad)(/s(ec)?.{0,2})?|dps|[uµμ]t",
     "other": r"°[cf]|deg ?[cf]|bpm|hz|k?pa|mmhg|k?ohms?|l/min|m?w|rpm",
 }
 _KIND_OF_NAME = {  # the first match wins, so "EMG 1: ACC X" is motion
@@ -21,7 +21,8 @@ _KIND_OF_NAME = {  # the first match wins, so "EMG 1: ACC X" is motion
     r"gonio\w*|pitch|roll|yaw|[xyz] axis|position|velocity|speed|xyz|^[agm] ?[xyz]( \d+)?$",
     "marker": r"mark(er)?s?|events?|trig(ger)?s?|sync\w*|status|switch\w*|digital|button|"
     r"annotations?|(re)?stim(ulus|ulator|ulation)?( \w{1,3})?$",
-    "other": r"batt\w*|temperature|temp( \d+| c)?$|impedance|rssi|not used|percent|gait cycle",
+    "other": r"batt\w*|temperature|temp( \d+| c)?$|impedance|rssi|not used|percent|gait cycle|"
+    r"thresh(old)?|quality|^dt( [mu]?s)?$",
     EMG: r"\w*emg\w*|myoware|electromyo\w*|эмг|\w*[肌筋][电電]\w*",
     COUNTER: r"^(n|no|nr|i|id|#)$|index|idx|counter|n? ?seq(uence)?|(sub ?)?frames?|packet|^row|"
     r"^(samples?|count)( (no|nr|num|number|id|count))?$|^unnamed 0$",
@@ -31,6 +32,13 @@ _KIND_OF_NAME = {  # the first match wins, so "EMG 1: ACC X" is motion
     r"^[fm] ?\d* ?[xyz]( \d+)?$",
     "other biosignal": r"e[ckeo]g|eda|gsr|ppg|bvp|resp\w*|spo 2|sm?o 2|vo 2|heart|hr|pulse",
 }
+_CONDITION = re.compile(r"\b(position|velocity|speed)\b")  # of a trial, in "EMG speed 2"
+_PROCESSED = re.compile(
+    r"\b(filt(ered)?|filtrad[oa]|notch(ed)?|band ?pass(ed)?|(pre)?processed|clean(ed)?|"
+    r"norm(ali[sz]ed)?|cent(e?red)|detrended|scaled|volt(s|age)?)\b"
+)
+# "(x10 mV)", "(10^-3 V)" or "(0.1 µV)"
+_MULTIPLIER = re.compile(r"(?i)(?<![a-uw-z])[x×*] ?10+\b|\b10 ?\^|\b1e-\d|[(\[][\d.]+ ?.?v[)\]]")
 _MUSCLE = re.compile(
     r"bicep|bizep|tricep|trizep|delt|trap|pect|latiss|brachi|flexor|extensor|pronat|supinat|"
     r"[ab]d?ductor|rectus|vastus|glut|gastro|soleus|tibial|perone|fibular|semit|semim|hamstr|"
@@ -48,7 +56,7 @@ def is_unit(text: str) -> bool:
 def split_unit(heading: str) -> tuple[str, str]:
     """Split "Biceps (mV)", "Biceps [mV]", "Biceps, mV" or "biceps_mV" into name and unit."""
     heading = heading.strip()
-    if len(heading) > 300:
+    if len(heading) > 300 or _MULTIPLIER.search(heading):
         return heading, ""
     text = heading.translate(FULL_WIDTH)
     if (match := re.fullmatch(r"(.*)[(\[]([^()\[\]]+)[)\]]", text)) and is_unit(match[2]):
@@ -64,6 +72,8 @@ def split_unit(heading: str) -> tuple[str, str]:
         # A bare "v" or "s" may be part of a name, so only a time column has a unit of time.
         in_volts = unit in VOLTS_PER and (match[2] != "v" or re.search("(?i)(emg|voltage)$", name))
         if in_volts or (unit in SECONDS_PER and kind_of(name) == TIME):
+            return name + ")" * (name.count("(") > name.count(")")), unit
+        if heading[len(name)] == "," and len(unit) > 2 and _kind_of_unit(unit):  # "Knee,deg"
             return name, unit
     return heading, ""
 
@@ -72,6 +82,7 @@ def kind_of(name: str, unit: str = "") -> str:
     """Return "EMG", "unknown", or what else a signal of this name and unit is."""
     words = _words(name)
     says_emg = bool(re.search("(?i)emg|myoware", name))
+    words = _CONDITION.sub("", words) if says_emg else words
     ending = None if unit else re.search(r"\b(?:(labels?|class)|index|idx|counter)$", words)
     if ending and (ending[1] or not is_muscle(name)):  # "Flexor index" is a finger's muscle
         return LABEL if ending[1] else COUNTER
@@ -104,6 +115,17 @@ def is_envelope(name: str) -> bool:
             rf"\b(rms|abs|env|envelope|{rectified}|integ\w+|smooth(ed)?|iemg|mav)\b", _words(name)
         )
     )
+
+
+def is_processed(name: str) -> bool:
+    """Tell whether the name says that the signal was filtered or scaled."""
+    return bool(_PROCESSED.search(_words(name)))
+
+
+def stem_of(name: str) -> tuple[str, ...]:
+    """Return what "EMG raw 1" and "filtered_1" have in common."""
+    plain = ("raw", "emg", "semg", "signal", "value", "data", "adc")
+    return tuple(word for word in _PROCESSED.sub("", _words(name)).split() if word not in plain)
 
 
 def distinct(names: Iterable[str]) -> list[str]:

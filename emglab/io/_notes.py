@@ -3,15 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
+import numpy as np
+
 from emglab._core.validate import FloatArray
 from emglab.io._choice import is_named_emg, kind_in_words
 from emglab.io._looks import MARKER, RAMP, SLOW, look_of, zeros_at_end
 from emglab.io._names import is_envelope
+from emglab.io._packed import PIECE
 from emglab.io._signal import EMG, UNKNOWN, Signal
 from emglab.recording._internal import Note, gap_notes, listed
 
 _SLOWEST_RAW_EMG_HZ = 400
 _LEAST_PADDING = 20  # exact zeros in a row, which a live channel does not give by chance
+# No amplifier is quieter than this, or swings further than its supply of ±15 V.
+_LEAST_RANGE_V, _MOST_RANGE_V = 5e-8, 30
 _UNLIKE_EMG = {
     SLOW: "Too smooth for raw EMG, like an envelope, a force or a drifting electrode: {channels}.",
     RAMP: "Runs like a clock or a counter, not like EMG: {channels}.",
@@ -64,7 +69,28 @@ def sample_notes(data: FloatArray, names: list[str], fs: float) -> Iterator[str]
     if smooth := [name for name in names if is_envelope(name)]:
         yield Note("Named as an envelope, not raw EMG, so spectra mean little: {channels}.", smooth)
     if fs < _SLOWEST_RAW_EMG_HZ:
-        yield f"At {fs:g} Hz, only frequencies below {fs / 2:.0f} Hz are kept; EMG reaches 500 Hz."
+        yield f"At {fs:g} Hz, only frequencies below {fs / 2:.3g} Hz are kept; EMG reaches 500 Hz."
+
+
+def factor_notes(factors: Iterable[str]) -> list[str]:
+    """A file seldom says whether its gain or scale is still to be applied, or which way round."""
+    named = listed(dict.fromkeys(factors), 3)
+    advice = "if the values still need it, give gain, by which they are divided"
+    return [f"The file mentions {named}, which was not applied: {advice}."] if named else []
+
+
+def size_notes(data: FloatArray, names: list[str]) -> Iterator[str]:
+    """Doubt the unit that a file states, if it makes the EMG a size that none can have."""
+    some = (row[:: 1 + len(row) // PIECE] for row in data)
+    ranges_v = np.array([np.fmax.reduce(row) - np.fmin.reduce(row) for row in some])
+    live = ranges_v > 0
+    if not live.any() or _LEAST_RANGE_V <= (usual_v := np.median(ranges_v[live])) <= _MOST_RANGE_V:
+        return
+    yield Note(
+        f"In the file's unit, values span {usual_v:.3g} V, which no EMG does, so that unit is "
+        "likely wrong: give unit or gain. This holds for {channels}.",
+        [name for name, is_live in zip(names, live, strict=True) if is_live],
+    )
 
 
 def _by_kind(signals: Iterable[Signal]) -> dict[str, list[Signal]]:

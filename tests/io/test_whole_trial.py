@@ -260,7 +260,7 @@ def test_the_check_command_covers_every_rate(written_again, tmp_path, capsys):
         write(read(path), path)
     assert main(["check", str(path), "--csv", "-"]) == 1
     printed = capsys.readouterr()
-    assert "a.edf, EMG at 2000 Hz: " in printed.err
+    assert "a.edf, EMG at 2000 Hz:" in printed.err
     assert [printed.out.count(f"EMG {n},") for n in (1, 2, 3)] == [3, 3, 3]
 
 

@@ -41,7 +41,7 @@ def scan(source: Source) -> Contents:
     agree = abs(stated - fs) <= 1e-4 * fs or not (fs and stated)
     problem = f"states {stated:g} Hz, but its frames give {fs:g} Hz"
     if file.markers:
-        notes.append(f"Left out: {file.markers} marker trajectories.")
+        notes.append(f"Left out: the trajectories of {file.markers} marker(s).")
     signals = _signals(file, raw, (stated or fs) if agree else None)
     start_s = (first - 1) / file.frame_rate if file.frame_rate else 0.0
     return Contents("C3D", signals, notes, rate_problem=problem, events=_events(file, start_s))

@@ -16,7 +16,7 @@ from emglab.io._formats import opensignals
 from emglab.io._formats.headings import headings
 from emglab.io._formats.plain import signals_of
 from emglab.io._names import is_unit, kind_of, split_unit
-from emglab.io._signal import COUNTER, EMG, OTHER_BLOCK, TIME, UNKNOWN, Signal
+from emglab.io._signal import COUNTER, EMG, LABEL, MARKER, OTHER_BLOCK, TIME, UNKNOWN, Signal
 from emglab.io._text.cells import CLOCK, NUMBER, number, split
 from emglab.io._text.rows import Words
 from emglab.io._text.settings import stated_rate
@@ -80,13 +80,14 @@ def _noraxon(table: Table) -> Contents | None:
     fields = dict(zip(map(str.lower, head[at]), head[at + 1], strict=False))
     fs, unit = _decimal(fields.get("frequency", "")), standard_unit(fields.get("units", ""))
     names = [fields.get("name") or name if name.lower() == "value" else name for name in head[-1]]
+    # The record's unit is that of its signals, not of the columns that mark them.
+    marking = (TIME, LABEL, MARKER)
+    units = ["" if kind_of(name) in marking or split_unit(name)[1] else unit for name in names]
     signals = [
         replace(s, unit=s.unit or fields.get("time_units", "s"))
         if s.kind == TIME
         else replace(s, fs=fs, kind=EMG if (s.kind, s.unit) == (UNKNOWN, "µV") else s.kind)
-        for s in signals_of(
-            table, names, ["" if n.lower() == "time" or split_unit(n)[1] else unit for n in names]
-        )
+        for s in signals_of(table, names, units)
     ]
     promised, rows = _decimal(fields.get("count", "")), max(map(len, table.columns))
     short = f"The header promises {promised or 0:,.0f} rows and there are {rows:,}: it is cut off."

@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Any, BinaryIO
 
 from emglab._core.units import VOLTS_PER
@@ -19,10 +20,13 @@ from emglab.io._looks import FLAT, RAW, look_of
 from emglab.io._names import is_muscle, kind_of, split_unit
 from emglab.io._signal import EMG, ENVELOPE, OTHER_SHEET, UNKNOWN, Signal
 from emglab.io._source import Source
+from emglab.io._text.settings import rate_doubt, stated_rate, stated_unit, units_mentioned
 
 Sheets = Iterator[tuple[str, Iterable[Any]]]  # each one's title and rows
 
 _MOST_ROWS = 1_048_576  # Excel's own limit
+_MOST_ROWS_OF_SETTINGS = 60
+_BLOCK_CHARACTERS = 250_000  # the parser needs some thirty times as many bytes for a block
 _BESIDE_EMG = ("force", "motion", "other biosignal")
 # Strict Open XML is the usual format under other names.
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
@@ -30,18 +34,43 @@ _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 
 def scan(source: Source) -> Contents:
     sheets: dict[str, Contents] = {}
+    about: list[str] = []  # the lines of sheets that are too short to be a recording
     refusal = InputError(f"{source.name} has no sheet with a table of numbers.")
     with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
         for title, rows in (_xlsx if source.bytes_at(0, 2) == b"PK" else _xls)(source):
             try:
-                sheets[title] = scan_blocks(_blocks(rows, source), source)
+                blocks = _blocks(rows, source)
+                first = next(blocks)
+                about += first.split("\n") if first.count("\n") < _MOST_ROWS_OF_SETTINGS else []
+                sheets[title] = scan_blocks(chain([first], blocks), source)
             except InputError as error:
                 if error.setting == "max_mb":
                     raise
                 refusal = refusal if re.search("no table|is empty", str(error)) else error
     if not sheets:
         raise refusal
-    return _as_one(sheets)
+    return _with_settings(_as_one(sheets), about)
+
+
+def _with_settings(contents: Contents, lines: list[str]) -> Contents:
+    """Give the EMG the rate and the unit that a sheet of settings states, where it has none."""
+    emg = [s for s in contents.signals if s.kind in (EMG, ENVELOPE, UNKNOWN)]
+    if not emg or max(len(s.samples) for s in emg) < _MOST_ROWS_OF_SETTINGS:
+        return contents
+    fs, unit, notes = None, "", list(contents.notes)
+    problem = contents.rate_problem
+    if problem == Contents.rate_problem and not any(s.fs for s in emg):
+        fs, problem = stated_rate(lines), rate_doubt(lines) or problem
+    if not any(s.unit for s in emg) and stated_unit(lines) in VOLTS_PER:
+        unit = stated_unit(lines)
+    if taken := [f"the rate of {fs or 0:g} Hz"] * bool(fs) + [f"the unit {unit}"] * bool(unit):
+        notes.append(f"Taken from another sheet than the samples: {' and '.join(taken)}.")
+    signals = [
+        replace(s, fs=s.fs or fs, unit=s.unit or unit) if s in emg else s for s in contents.signals
+    ]
+    mentioned = contents._extras.units_mentioned or units_mentioned(lines)
+    contents = replace(contents, signals=signals, notes=notes, rate_problem=problem)
+    return contents._with(units_mentioned=mentioned)
 
 
 def _as_one(sheets: dict[str, Contents]) -> Contents:
@@ -160,7 +189,7 @@ def _blocks(rows: Iterable[Any], source: Source) -> Iterator[str]:
             raise source.damaged("a sheet has more rows than Excel allows")
         source.claim(8 * row.count(None))  # empty cells take no room in the file
         writer.writerow([" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row])
-        if text.tell() > 1_000_000:
+        if text.tell() > _BLOCK_CHARACTERS:
             yield text.getvalue()
             text.seek(0)
             text.truncate()

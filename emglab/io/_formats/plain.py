@@ -14,11 +14,13 @@ from emglab.io._events import JOIN, is_personal
 from emglab.io._formats.described import Described, describe
 from emglab.io._formats.headings import headings, kind_at, telling
 from emglab.io._names import split_unit
+from emglab.io._notes import factor_notes
 from emglab.io._signal import COUNTER, EMG, ENVELOPE, LABEL, TIME, UNKNOWN, Signal
 from emglab.io._text.cells import CLOCK, NUMBER, TEXT, cell_type, is_comment, split, trimmed
 from emglab.io._text.rows import Words
 from emglab.io._text.settings import (
     RATE_NAME,
+    factors_mentioned,
     rate_doubt,
     rates_row,
     stated_rate,
@@ -66,6 +68,7 @@ def plain(table: Table) -> Contents:
         second = table.columns[1]
         if (second >= 0).all() and all((x == np.round(x)).all() for x in table.columns):
             notes.append("Each comma was read as parting two columns, not as a decimal comma.")
+    notes += factor_notes(factors_mentioned(table.lines))
     if not has_time:
         signals = _without_empty_ending(signals)
     contents = from_columns("delimited text", signals, table.notes + notes)

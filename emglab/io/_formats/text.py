@@ -14,10 +14,11 @@ from emglab.io._formats.plain import plain
 from emglab.io._names import kind_of, printable
 from emglab.io._signal import LABEL, MARKER, TIME
 from emglab.io._source import Source
-from emglab.io._text.cells import TEXT
+from emglab.io._text.cells import TEXT, number, split
 from emglab.io._text.decoding import WINDOWS, encoding_of, text_blocks
 from emglab.io._text.rows import Words
 from emglab.io._text.table import Table, read_table
+from emglab.recording import Event
 
 _VICON_SECTION = re.compile(
     r'^[,;\t]*"?(Devices|Trajectories|Model Outputs|Joints|Segments|Events|Gait Cycle Parameters)"?'
@@ -41,13 +42,15 @@ def scan_blocks(blocks: Iterator[str], source: Source) -> Contents:
     first = next(blocks, "")
     if not first.strip():
         raise InputError(f"{source.name} is empty but for white space.")
-    blocks, skipped = chain([first], blocks), list[str]()
+    blocks, skipped = chain([first], blocks), dict[str, str]()
     if _VICON_SECTION.search(first[:2000]) and re.search("(?i)sub frame", first):
         blocks = _devices_section(blocks, skipped, source)
     table = read_table(blocks, source)
-    if skipped:
-        table.notes.append(f"Left out: the section(s) {', '.join(dict.fromkeys(skipped))}.")
+    events = _vicon_events(skipped.get("Events", ""), table)
+    if left_out := [title for title in skipped if title != "Events" or not events]:
+        table.notes.append(f"Left out: the section(s) {', '.join(left_out)}.")
     contents = next(filter(None, (layout(table) for layout in LAYOUTS)), None) or plain(table)
+    contents = replace(contents, events=[*contents.events, *events])
     marks = dict(_marks(table)) if table.words else {}
     every = [*contents._extras.marks, *chain(*marks.values())]
     return contents._with(marks=every, marking=[name for _, name in marks])
@@ -75,8 +78,27 @@ def _marks(table: Table) -> Iterator[tuple[tuple[int, str], list[Mark]]]:
             yield (at, name or f"column {at + 1}"), marks
 
 
-def _devices_section(blocks: Iterator[str], skipped: list[str], source: Source) -> Iterator[str]:
-    """Yield the section of a Vicon export that has the analogue channels, and list the others."""
+def _vicon_events(section: str, table: Table) -> list[Event]:
+    """Below the frame rate, each row has a subject, a side, a name, and the time since frame 1."""
+    rows = [split(line, table.delimiter) for line in section.split("\n")]
+    frame_hz = number("".join(rows[0]).replace(",", "."))
+    if not frame_hz or not len(table.columns[0]) or not table.columns[0][0] >= 1:
+        return []
+    start_s, events = (table.columns[0][0] - 1) / frame_hz, []
+    for _, side, name, time, *_ in (row for row in rows if len(row) > 3):
+        if (at_s := number(time.replace(",", "."))) is not None and abs(at_s) < 1e9:
+            name = printable(f"{side * (side != 'General')} {name}") or "event"
+            events.append(Event(name, round(at_s - start_s, 6)))
+    return events
+
+
+def _devices_section(
+    blocks: Iterator[str], skipped: dict[str, str], source: Source
+) -> Iterator[str]:
+    """Yield the section of a Vicon export that has the analogue channels.
+
+    The others go into `skipped`, with as much of their text as is in the block of their title.
+    """
     inside = seen = False
     held = ""
     for block in blocks:
@@ -86,7 +108,7 @@ def _devices_section(blocks: Iterator[str], skipped: list[str], source: Source) 
             inside = title.lower() == "devices" and not seen
             seen = seen or inside
             held += text if inside else ""
-            skipped += [] if inside else [title]
+            skipped |= {} if inside else {title.title(): text}
         if len(held) > 100_000:  # the first block must hold the whole header
             yield held
             held = ""

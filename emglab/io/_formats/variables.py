@@ -12,21 +12,27 @@ from typing import Any
 import numpy as np
 
 from emglab._core.units import SECONDS_PER, standard_unit
-from emglab.io._choice import is_named_emg
+from emglab.io._choice import is_named_emg, processed_copies
 from emglab.io._columns import column, from_columns
 from emglab.io._contents import Contents, Extras
 from emglab.io._events import MOST_EVENTS
 from emglab.io._looks import FLAT, RAMP, RAW, look_of, zeros_at_end
 from emglab.io._names import is_envelope, is_muscle, kind_of, printable, split_unit
+from emglab.io._notes import factor_notes
 from emglab.io._signal import EMG, ENVELOPE, LABEL, MARKER, TIME, UNKNOWN, Signal
-from emglab.io._text.settings import rate_in
+from emglab.io._text.settings import SLOWEST_BARE_HZ, rate_in
 from emglab.recording import Event
 from emglab.recording._internal import listed
 
 VALUES = "values"  # the key of an array that has attributes beside it
 UNREADABLE = object()
 
-_RATE = r"(emg)?(fs|sr|sf|sfreq|srate|fsamp(le)?|(sampl?(e|ing)?)?(rate|freq(uency)?))(hz|emg)?"
+_RATE = r"(emg|analog)?(fs|sr|sf|sfreq|srate|fsamp(le)?|(sampl?(e|ing)?)?(rate|freq(uency)?))"
+_RATE += r"(hz|emg|analog)?"
+_BARE_RATE = r"(rate|freq(uency)?)(hz)?"  # which may be that of the mains, a filter or a camera
+_NEW_RATE = r"(new|resampled?|downsampled?|target)(fs|rate)|(fs|rate)(new|resampled?|down\w*|ds)"
+_FACTOR = r"(amp(lifier)?|emg)?gain|(scal(e|ing)|conversion)(factor)?|multiplier|lsb"
+_HEADER = r"header|hdr|info|meta(data)?|param(eter)?s?|settings|config|cfg|startingtime"
 _INTERVAL = r"isi|dt|interval|sampl(e|ing)(interval|period)"
 _NAMES = r"(ch(an(nel)?)?|col(umn)?|signal|muscle)?(labels?|names?|titles?)|channels|columns|"
 _NAMES += r"muscles|description|colheaders|sources|chanlocs"
@@ -39,7 +45,7 @@ def from_variables(layout: str, variables: Mapping[str, Any]) -> Contents:
     arrays = list(_arrays(variables, (), ChainMap()))
     longest = max((max(array.shape) for _, array, _ in arrays), default=0)
     groups: dict[int, list[Signal]] = {}
-    skipped, holders, events = {}, {}, []
+    skipped, holders, events, factors = {}, {}, [], []
     for path, array, around in arrays:
         if array.ndim > 2 or array.size > _MOST_CHANNELS * max(array.shape):
             skipped[printable(".".join(path))] = array
@@ -49,15 +55,17 @@ def from_variables(layout: str, variables: Mapping[str, Any]) -> Contents:
         elif max(array.shape) >= min(longest, 32):  # shorter ones are settings
             signals = _signals(path, array, around, nested=len(arrays) > 1)
             groups.setdefault(max(len(s.samples) for s in signals), []).extend(signals)
-            if any(s.kind == EMG for s in signals):
-                holders[printable(".".join(path))] = array
+            if raw := [s for s in signals if s.kind in (EMG, UNKNOWN) and look_of(s) == RAW]:
+                holders[printable(".".join(path))] = raw
+                factors += [f"{key} {value:g}" for key, value in _factors(around).items()]
     # Only arrays of one length can share a time column.
     parts = [from_columns(layout, signals, trusted=True) for signals in groups.values()]
     notes = [note for part in parts for note in part.notes]
-    if (
-        len({x.shape for x in holders.values()}) > 1
-        or sum(x.ndim > 1 for x in holders.values()) > 1
-    ):
+    notes += factor_notes(factors)
+    holders = _holding_the_emg(holders)
+    trials = _are_trials(holders)
+    shapes = {(len(raw), len(raw[0].samples)) for raw in holders.values() if raw[0].kind == EMG}
+    if not trials and (len(shapes) > 1 or sum(len(raw) > 1 for raw in holders.values()) > 1):
         notes.append(
             f"The arrays {listed(holders, 3)} are taken to start together: if they are separate "
             "trials, name the channels of one."
@@ -68,9 +76,61 @@ def from_variables(layout: str, variables: Mapping[str, Any]) -> Contents:
     signals = [signal for part in parts for signal in part.signals]
     # Rows are counted in the longest signals.
     extras = max(zip(groups, parts, strict=True))[1]._extras if parts else Extras()
-    extras = replace(extras, refusal=_emg_is_skipped(skipped, signals))
-    problem = [*problems, Contents.rate_problem][0]
+    extras = replace(extras, refusal=_emg_is_skipped(skipped, signals) or trials)
+    problem = [
+        *problems,
+        *_rate_doubts([around for _, _, around in arrays]),
+        Contents.rate_problem,
+    ][0]
     return Contents(layout, signals, notes, rate_problem=problem, events=events, _extras=extras)
+
+
+def _holding_the_emg(holders: dict[str, list[Signal]]) -> dict[str, list[Signal]]:
+    """Of the arrays with raw signals, return those that would be taken for the EMG."""
+    copies = processed_copies([signal for raw in holders.values() for signal in raw])
+    holders = {name: raw for name, raw in holders.items() if not copies.issuperset(raw)}
+    return {n: raw for n, raw in holders.items() if any(s.kind == EMG for s in raw)} or holders
+
+
+def _are_trials(holders: dict[str, list[Signal]]) -> str:
+    """Say why arrays seem to be separate trials, which must not pass for channels of one."""
+    firsts = [raw[0] for raw in holders.values()]
+    if len({signal.fs for signal in firsts}) != 1:
+        return ""
+    lengths = [len(signal.samples) for signal in firsts]
+    matrices = [name for name, raw in holders.items() if len(raw) > 1]
+    # Two matrices may be the left and the right side, unless they are cells of one list.
+    in_cells = sum(bool(re.search(r" \d+(\.|$)", name)) for name in matrices) > 1
+    unequal = firsts[0].fs and firsts[0].kind == EMG and min(lengths) < 0.95 * max(lengths)
+    if not (unequal or in_cells or len(matrices) > 2):
+        return ""
+    name, raw = next(iter(holders.items()))
+    first = listed([name] if raw[0].name.startswith(name) else (s.name for s in raw), 12)
+    return (
+        f"has the arrays {listed(holders, 4)}, which seem to be separate trials: choose one with "
+        f"channels, such as {first}"
+    )
+
+
+def _rate_doubts(arounds: list[ChainMap[str, Any]]) -> list[str]:
+    """Name the variables that may be the rate, for a file in which none was taken for it."""
+    found = {
+        f"{key} = {numbers(value).item():g}": None
+        for around in arounds[:20]
+        for key, value in around.items()
+        if re.search("^fs|fs$|rate|freq", key) and numbers(value).size == 1
+    }
+    return [f"mentions {listed(found, 4)}, but not clearly as its one sampling rate"] * bool(found)
+
+
+def _factors(around: ChainMap[str, Any]) -> dict[str, float]:
+    """Return the gains and scales beside an array that would change its values."""
+    near = {key: numbers(value) for scope in around.maps[:2] for key, value in scope.items()}
+    return {
+        key: float(values.flat[0])
+        for key, values in near.items()
+        if re.fullmatch(_FACTOR, key) and values.size and not np.isin(values, (0, 1)).all()
+    }
 
 
 def _emg_is_skipped(skipped: dict[str, np.ndarray], signals: list[Signal]) -> str:
@@ -117,7 +177,8 @@ def _arrays(
 ) -> Iterator[tuple[tuple[str, ...], np.ndarray, ChainMap[str, Any]]]:
     """Yield each array with its path and the variables in sight of it, nearest first."""
     if isinstance(value, Mapping):
-        inner = around.new_child({_key(name): item for name, item in value.items()})
+        beside = {_key(name): item for name, item in value.items()}
+        inner = around.new_child(_header_settings(beside) | beside)
         for name, item in value.items():
             if not re.fullmatch(_RATE, _key(name)):
                 own = inner.new_child(_own_settings(name, inner.maps[0], is_whole=name == VALUES))
@@ -133,10 +194,25 @@ def _arrays(
         yield path, np.squeeze(value), around
 
 
+def _header_settings(beside: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings in a struct such as "header", which hold for the arrays beside it."""
+    return {
+        _key(name): value
+        for header in _matching(_HEADER, beside)
+        if isinstance(header, Mapping)
+        for name, value in header.items()
+        if re.fullmatch(f"{_SETTINGS}|{_FACTOR}", _key(name))
+        and _key(name) not in ("name", "title", "description")  # of the person or the study
+        and texts(value) != ["seconds"]  # the unit of NWB's starting time
+    }
+
+
 def _own_settings(name: str, beside: Mapping[str, Any], is_whole: bool) -> dict[str, Any]:
     """Return the settings that are this variable's alone, such as "force_fs" for "force"."""
     own, key = {}, _key(name)
     key = re.sub(r"^data(?=block\d+$)", "", key)  # LabChart: "units_block1" for "data_block1"
+    if key.endswith("values") and (items := key.removesuffix("values") + "items") in beside:
+        own["names"] = beside[items]  # a block of a pandas table
     for other, value in beside.items():
         rest = other if is_whole else other.removeprefix(key).removesuffix(key)
         if (is_whole or rest != other) and re.fullmatch(_SETTINGS, rest):
@@ -197,9 +273,10 @@ def _signals(
     scopes = around.maps if not is_other else around.maps[: 1 + is_alone]
     stated = (texts(value) for scope in scopes for value in _matching(_UNITS, scope))
     units = next((units for units in stated if len(units) in (1, len(rows))), [])
-    if rows.dtype.kind == "i" and (numbers(around.maps[1].get("scale", 1)) != 1).any():
+    if rows.dtype.kind in "iu" and not is_other and _factors(around):
         units = ["counts"]  # the unit is that of the scaled values
-    rates, signals = _rates(around, len(rows)), []
+    may_be_emg = not is_other and look_of(Signal("", rows[len(rows) // 2])) == RAW
+    rates, signals = _rates(around, len(rows), may_be_emg), []
     for at, row in enumerate(rows):
         unit = standard_unit(units[at % len(units)]) if units else ""
         row, look = _unpadded(row, rates[at], rates), look_of(Signal("", row, rates[at]))
@@ -235,9 +312,17 @@ def _unpadded(row: np.ndarray, fs: float | None, rates: list[float | None]) -> n
     return row[: max(length, len(row) - zeros)]
 
 
-def _rates(around: ChainMap[str, Any], count: int) -> list[float | None]:
+def _rates(around: ChainMap[str, Any], count: int, may_be_emg: bool) -> list[float | None]:
     for scope in around.maps:
-        found = [np.array(_values(value, are_rates=True)) for value in _matching(_RATE, scope)]
+        stated = {k: np.array(_values(scope[k], True)) for k in scope if re.fullmatch(_RATE, k)}
+        stated = {key: x for key, x in stated.items() if len(x) in (1, count) and (x > 0).all()}
+        bare = [x for key, x in stated.items() if re.fullmatch(_BARE_RATE, key)]
+        found = [x for key, x in stated.items() if re.search("emg|analog", key)]
+        found = found or [x for key, x in stated.items() if not re.fullmatch(_BARE_RATE, key)]
+        found = found or [x for x in bare if not may_be_emg or x.max() >= SLOWEST_BARE_HZ]
+        rivals = [numbers(value).ravel() for value in _matching(_NEW_RATE, scope)] + found
+        if any(len(x) and abs(x.max() / found[0].max() - 1) > 0.02 for x in rivals if found):
+            break
         unit = standard_unit("".join(texts(around.get("isiunits"))))
         steps = [numbers(value).ravel() for value in _matching(_INTERVAL, scope)]
         found += [1 / (step * SECONDS_PER.get(unit, 1)) for step in steps if (step > 0).all()]

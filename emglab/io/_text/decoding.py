@@ -9,6 +9,14 @@ from emglab.io._source import Source
 
 WINDOWS = "cp1252"
 _BLOCK_BYTES = 2_000_000
+# Another code page is believed only if it makes one of the words that EMG files are full of.
+_CODE_PAGES = {
+    "cp932": "時間|時刻|筋電|頭筋|[(\\[]μV",
+    "gbk": "时间|肌电|通道|头肌|采样|[(\\[]μV",
+    "cp949": "시간|근전도|채널|[(\\[]μV",
+    "cp950": "時間|肌電|通道|頭肌|[(\\[]μV",
+    "cp1251": "(?i)время|эмг|канал|\\bмк?в\\b",
+}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -29,7 +37,12 @@ def encoding_of(start: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
-        return WINDOWS
+        fits = (
+            page
+            for page, words in _CODE_PAGES.items()
+            if re.search(words, start[:20_000].decode(page, "replace"))
+        )
+        return next(fits, WINDOWS)
     return "utf-8"
 
 

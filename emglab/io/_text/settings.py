@@ -36,8 +36,12 @@ _UNIT = re.compile(
     r"\b(?:values|data|emg|amplitudes?|signals?) (?:are |is )?(?:\w+ed |given )?"
     r"in (\w*v(?:olts?)?)\b"
 )
+_FACTOR = re.compile(
+    r"(?i)\b(gain|ganancia|verst.{1,2}rkung|amplification|multiplier|"
+    rf"(?:scal(?:e|ing)|conversion)(?:[ _]factor)?)[\s:=,;|\"x]+({_NUMBER})"
+)
 # Below this, a bare "Frequency" is more likely that of a filter, a camera or the mains.
-_SLOWEST_BARE_HZ = 200
+SLOWEST_BARE_HZ = 200
 
 
 def states_rate(line: str) -> bool:
@@ -70,7 +74,14 @@ def units_mentioned(lines: list[str]) -> list[str]:
     """Return the units of voltage that stand anywhere in these lines."""
     text = "\n".join(line[:500] for line in lines[:2000])
     found = re.findall(r"(?<![^\W_])([muµμ]V|(?i:(?:milli|micro)?volts?))(?![^\W_])", text)
+    found += re.findall(r"(?<=[\d ])V(?=[)\]])", text)
     return list(dict.fromkeys(map(standard_unit, found)))
+
+
+def factors_mentioned(lines: list[str]) -> list[str]:
+    """Return settings such as "Gain: 1000", which the values may or may not have been through."""
+    found = (match for line in lines[:2000] if (match := _FACTOR.search(line[:500])))
+    return [f"{m[1]} {m[2]}" for m in found if number(m[2].replace(",", ".")) not in (0, 1)]
 
 
 def rates_row(head: list[list[str]], width: int) -> dict[int, float]:
@@ -97,7 +108,7 @@ def rate_in(line: str) -> float | None:
         # "Recorded at 1200" may be a time of day.
         if re.match("(?i)recorded|acquired", match[0]) and not re.search("(?i)hz|sampl", line):
             return None
-        return fs if match["bare"] is None or fs >= _SLOWEST_BARE_HZ else None
+        return fs if match["bare"] is None or fs >= SLOWEST_BARE_HZ else None
     if match := _PER_SECOND.search(line):
         return _hertz(match)
     if (match := _INTERVAL.search(line)) and (unit := standard_unit(match[2])) in SECONDS_PER:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain, zip_longest
+from itertools import chain, pairwise, zip_longest
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from emglab._core.validate import FloatArray
 from emglab.errors import InputError
 from emglab.io._clock import end_of
 from emglab.io._events import MOST_EVENTS
+from emglab.io._names import kind_of
+from emglab.io._signal import COUNTER, TIME
 from emglab.io._source import Source
 from emglab.io._text.cells import NUMBER, SPACES, TEXT, cell_type, is_comment, split, trimmed
 from emglab.io._text.dialect import Dialect, find_delimiter, find_dialect, has_commas_for_both
@@ -20,7 +22,8 @@ from emglab.io._text.unwrapping import unwrapped
 _MOST_COLUMNS = 2000
 _LONGEST_ROW = 20_000_000  # characters, for a channel written along one line
 _CHANNEL_KEY = re.compile(
-    r"(?i)(ch(an(nel)?)?|sensor|muscle|electrode|variable|signal)[ _]?(id|name)?"
+    r"(?i)(\w+[ _])?(ch(an(nel)?)?|sensor|device|muscle|electrode|variable|signal)"
+    r"[ _]?(id|name|no|num(ber)?|index)?"
 )
 
 
@@ -122,18 +125,23 @@ def _is_prose(table: Table, rows: int) -> bool:
 
 def _channels_take_turns(lines: list[str], dialect: Dialect) -> bool:
     """Tell a "long" table, in which one column says whose sample each row holds."""
-    above = lines[dialect.first_row - 1] if dialect.first_row else ""
-    names = split(above, dialect.delimiter)
+    head = [split(line, dialect.delimiter) for line in lines[: dialect.first_row][-2:]]
     rows = [split(line, dialect.delimiter) for line in lines[dialect.first_row :][:200] if line]
     for at, kind in enumerate(dialect.types):
-        is_key = _CHANNEL_KEY.fullmatch("".join(names[at : at + 1]))
-        if not is_key and (kind != TEXT or above):
+        names, keys = (["".join(row[at : at + 1]) for row in part] for part in (head, rows))
+        turn, is_key = len(set(keys)), any(map(_CHANNEL_KEY.fullmatch, names))
+        if not 1 < turn <= len(keys) / 3 or (
+            {TIME, COUNTER} & {*map(kind_of, names)} and not is_key
+        ):
             continue
-        keys = ["".join(row[at : at + 1]) for row in rows]
-        turn = len(set(keys))
         if kind != TEXT and not (len(dialect.types) > 1 and all(map(str.isdecimal, keys))):
             continue
-        if 1 < turn <= len(keys) / 3 and keys[turn:] == keys[:-turn]:
+        # Sensors that send on their own do not keep strictly to their turns.
+        loosely = is_key and kind == TEXT and sum(a != b for a, b in pairwise(keys)) > len(keys) / 9
+        # A number that cycles may count samples, unless each round has one time and one value.
+        stamps = {row[0] for row in rows if row}
+        in_rounds = at > 0 and len(dialect.types) == 3 and len(stamps) <= len(rows) / turn + 1
+        if loosely or (keys[turn:] == keys[:-turn] and (is_key or kind == TEXT or in_rounds)):
             return True
     return False
 

@@ -13,8 +13,10 @@ from itertools import pairwise
 from emglab.io._text.cells import NUMBER, cell_type, decimal_mark, split
 from emglab.io._text.dialect import find_delimiter
 
-_LABEL = re.compile(r">?([A-Za-z_][\w ]{0,40}?) ?[:=] *(?=[-+]?\d)")
+_LABEL = re.compile(r">?(?![mu]?[sV] )([A-Za-z_][\w ]{0,40}?) ?[:=] *(?=[-+]?\d)")
 _UNIT = re.compile(r"(?<=\d) ?([mnuµμ]?V|[muµμ]?s)\b")
+# As Python prints one. "(0,25)" is a spreadsheet's negative.
+_LIST = re.compile(r'"?(?:\[|\((?=[^()\n ]+, ))([-+\d.eE, ]*\d[.]?) *[\])]"?')
 # What surrounds a whole row. The group is the row.
 _WRAPPERS = (
     r"b'(.*?)(?:\\r)?(?:\\n)?'",  # a line from a serial port, as Python prints it
@@ -46,6 +48,7 @@ def unwrapped(blocks: Iterator[str]) -> Text:
     for step in (
         _row_numbers,
         _unwrap_rows,
+        _list_in_a_cell,
         _spaced_decimal_commas,
         _serial_marks,
         _units_in_cells,
@@ -84,6 +87,29 @@ def _unwrap_rows(text: Text) -> None:
             rows = [row for row in rows if cell_type(row) != NUMBER]
         if _nearly_all([*rows], sample):
             text.rewrite(f"^{wrapper}$", lambda match: match[1].replace('""', '"'))
+
+
+def _list_in_a_cell(text: Text) -> None:
+    """Give each number of `0.005,"[3, -1, 4]"` a column, named after the list's own."""
+    sample = text.sample()
+    found = [lists[0] for line in sample if len(lists := list(_LIST.finditer(line))) == 1]
+    if not _nearly_all([*found], sample):
+        return
+    delimiter = find_delimiter([_LIST.sub("0", line) for line in sample])
+    delimiter = "," if delimiter not in found[0].string else delimiter
+    cells = split(_LIST.sub("\0", found[0].string), delimiter)
+    if "\0" not in cells:
+        return
+    at, count = cells.index("\0"), len(_numbers_of(found[0]))
+    heading, newline, below = text.first.partition("\n")
+    if len(names := split(heading, delimiter)) == len(cells) and not _LIST.search(heading):
+        names[at : at + 1] = [f"{names[at]} {number + 1}" for number in range(count)]
+        text.first = delimiter.join(f'"{name}"' for name in names) + newline + below
+    text.rewrite(_LIST.pattern, lambda match: delimiter.join(_numbers_of(match)))
+
+
+def _numbers_of(one_list: re.Match[str]) -> list[str]:
+    return one_list[1].replace(",", " ").split()
 
 
 def _spaced_decimal_commas(text: Text) -> None:
