@@ -5,6 +5,7 @@ stays small. Every visitor inherits whatever this process holds. It therefore ho
 never builds a panel, starts a thread or reads a kernel's key. `provisioner.py` is its client.
 """
 
+import ctypes
 import gc
 import json
 import os
@@ -16,12 +17,15 @@ import threading
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, NoReturn
+from unittest.mock import patch
 
 # What every kernel or nearly every panel imports. Rehearsals find the rest.
 _COMMON = (
     *("ipykernel.kernelapp", "ipykernel.debugger", "IPython.extensions.storemagic"),
-    *("anywidget", "bokeh.plotting", "numba", "scipy.signal"),
+    *("IPython.core.debugger", "IPython.core.oinspect", "IPython.core.completerlib"),
+    *("tornado.platform.asyncio", "anywidget", "bokeh.plotting", "numba", "scipy.signal"),
 )
 _LONGEST_REHEARSAL_S = 180  # ample for the first ever, which compiles the Numba functions
 
@@ -71,7 +75,19 @@ def _run_kernel(arguments: list[str], folder: str, environment: dict[str, str]) 
     os.environ.update(environment)
     np.random.seed()  # noqa: NPY002  Python and Numba reseed theirs after a fork; NumPy does not
     # Told that its parent is process 1, a kernel watches none, and so outlives the warm process.
-    IPKernelApp.launch_instance(arguments, parent_handle=1)
+    kernel = IPKernelApp.instance(parent_handle=1)
+    # A new kernel reads every loaded module for its debugger, which no visitor can use. Reading a
+    # Python object writes to it, so that would copy 10 MB. It is shown an empty list instead.
+    with patch("ipykernel.ipkernel.sys", SimpleNamespace(**vars(sys) | {"modules": {}})):
+        kernel.initialize(arguments)
+    kernel.shell.events.register("post_run_cell", _give_back_memory)
+    kernel.start()
+
+
+def _give_back_memory(_result: Any) -> None:
+    """Return what building the page needed for a moment, which the C library would keep."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # only glibc has it
+        trim(0)
 
 
 def _rehearse(notebooks: list[str], lifeline_fd: int) -> tuple[list[str], list[Any]]:
