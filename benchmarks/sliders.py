@@ -13,7 +13,7 @@ from benchmarks.timing import report
 from tools.browser import Visit, chromium
 
 SLIDERS = {
-    "simulator": ["depth_mm", "units"],
+    "simulator": ["depth_mm", "fat_mm", "units"],
     "panda": ["bins", "snr_db"],
     "instrumentation": ["noise_uv"],
     "check": ["second"],
@@ -63,15 +63,20 @@ def main(*names: str) -> None:
         for name in names:
             real, idle = (Visit(browser).open(address, page) for page in (name, f"idle_{name}"))
             for visit in (real, idle):
-                visit.page.evaluate(_STOPWATCH)
+                visit.show_all().page.evaluate(_STOPWATCH)
+            took_ms = {}
             for slider in SLIDERS[name]:
                 ours_ms, empty_ms, answer_ms = compare(real, idle, slider)
+                took_ms[slider] = ours_ms
                 report(
                     f"Slider to repaint: `{name}`, {slider}, against an empty callback",
                     ours_ms / empty_ms,
                     at_most=2.5,
                     detail=f"{ours_ms:.0f} ms, {empty_ms:.0f} ms ({answer_ms:.0f} unpainted)",
                 )
+            if name == "simulator":
+                ratio = took_ms["fat_mm"] / took_ms["depth_mm"]
+                report("The simulator's fat slider over its depth slider", ratio, at_most=1.5)
             real.close()
             idle.close()
 

@@ -323,6 +323,8 @@ def photograph_dashboard(browser: Browser, name: str, picture: Path, moves: list
 
 
 if __name__ == "__main__":
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
     name, picture, *moves = sys.argv[1:]
     with chromium() as browser:
         if name[0].isdigit():

@@ -48,7 +48,8 @@ class CrossSection:
         self.plot = figure(
             "Limb and units", "Across (mm)", "Depth (mm)", height=height, name="limb", tools=""
         )
-        self.plot.update(match_aspect=True, toolbar_location=None)
+        # A fixed margin, since keeping the aspect changes the ticks after the axis is laid out.
+        self.plot.update(match_aspect=True, toolbar_location=None, min_border_left=68)
         self.plot.y_range.flipped = True
         self.plot.grid.visible = False
         self._skin, self._fat, self._beside, self._units, self._fibres, self._electrodes = (
