@@ -28,6 +28,7 @@ _TOP_HZ = 450
 _JOLT_TOP_HZ, _FRAMES = 40, 8
 _LOW_IN_EMG = 0.3  # filtered EMG has up to this much below 40 Hz for each part above
 _TAKEN = 0.2  # of the power that is left was taken from a frame with a jolt
+_SPIKE, _DWARFED = 4, 5  # a frame has such times the usual power, and lost such times its own
 _JOLT_LEFT = 0.1  # of a second's power, which raises its RMS by 5 %
 
 
@@ -140,6 +141,9 @@ def _jolts_left(before: FloatArray, after: FloatArray, fs: float) -> FloatArray:
         for x in (before - after, after, slow)
     )
     remains = np.maximum(low - _LOW_IN_EMG * (left - low), 0) * (taken > _TAKEN * left)
+    # The edge of a step is not slow, so it passes the filter as a spike.
+    spike = np.maximum(left - _SPIKE * np.median(left, axis=1, keepdims=True), 0)
+    remains = np.maximum(remains, spike * (taken > _DWARFED * left))
     return remains.sum(axis=1) / np.maximum(left.sum(axis=1), 1e-300)
 
 

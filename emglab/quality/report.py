@@ -150,7 +150,7 @@ class Report:
         verdict = f"{row.verdict.capitalize()}{': ' * bool(reasons)}{reasons}."
         return " ".join(filter(None, [verdict, _table.harm(row), row.advice]))
 
-    def summary(self, most_channels: int = 8) -> str:
+    def summary(self, most_channels: int = 16) -> str:
         """Sum the report up, as printing it does.
 
         Args:

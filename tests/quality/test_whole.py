@@ -60,8 +60,13 @@ def checked(x, fs=FS, unit="a.u."):
         (np.round(509 + noise() + tone(T, FS, 200, 5) + tone(T, FS, 400, 4)), "counts"),
         (2.44 * np.round((3.5 * EMG + 2.5 * noise()) / 2.44), "a.u."),
         (3 * EMG + noise() + 2 * tone(T, FS, 50, 0), "uV"),
+        (signal.sosfilt(signal.butter(2, (20, 450), "band", fs=FS, output="sos"), noise()), "a.u."),
+        (np.round(512 + 0.25 * noise()), "counts"),
     ],
-    ids=["white", "with pops", "one step, with tones", "two steps", "a few microvolts"],
+    ids=[
+        *("white", "with pops", "one step, with tones", "two steps", "a few microvolts"),
+        *("behind the usual band-pass", "the last bit alone"),
+    ],
 )
 def test_a_channel_without_activity_is_quiet_and_does_not_pass(x, unit):
     report, channel = checked(x, unit=unit)
@@ -74,6 +79,10 @@ def test_a_channel_without_activity_is_quiet_and_does_not_pass(x, unit):
 
 def test_the_same_few_microvolts_are_emg_if_the_unit_is_unknown():
     assert checked(3 * EMG + noise())[1].content == "emg"
+
+
+def test_bursts_are_activity_even_if_their_spectrum_is_level_and_each_second_has_one():
+    assert checked(noise() * (0.1 + (T % 1 < 0.4)))[1].content == "emg"
 
 
 def test_each_channel_has_its_own_content_and_one_resting_muscle_fails_nothing():
@@ -97,10 +106,12 @@ def test_the_summary_keeps_the_worst_channels_and_counts_the_others():
     ("x", "fs"),
     [
         (np.sqrt(np.convolve(EMG**2, np.ones(10) / 10, "same")), FS),
+        (np.sqrt(np.convolve(EMG**2, np.ones(4) / 4, "same")), FS),
+        (np.sqrt(np.convolve(EMG**2, np.ones(10) / 10, "same"))[::10], 100),
         (np.round(8 + 0.7 * filtered(noise(1), 3, "lowpass") + 0.8 * noise()), FS),
         ((20 + filtered(noise(1), 3, "lowpass") + 0.1 * noise() + tone(T, FS, 63, 9))[::4], 250),
     ],
-    ids=["10 ms RMS", "on a coarse converter", "slowly sampled, with an offset and a tone"],
+    ids=["10 ms RMS", "4 ms RMS", "at 100 Hz", "coarse converter", "slow, with offset and tone"],
 )
 def test_envelopes(x, fs):
     _, channel = checked(x, fs)
@@ -122,6 +133,17 @@ def test_hum_is_reported_for_a_channel_whose_seconds_it_does_not_spoil():
 def test_one_loud_stretch_does_not_hide_a_standing_hum():
     x = tone(T, FS, 100, 3) + 0.1 * noise() + 12 * EMG * ((T > 15) & (T < 18))
     assert checked(x)[1].mains >= 17
+
+
+def test_a_lone_high_tone_is_not_blamed_on_the_mains():
+    _, channel = checked(EMG + tone(T, FS, 450, 6))
+    assert not channel.hum
+    assert channel.other >= 18
+
+
+def test_a_loud_tone_does_not_hide_behind_a_little_hum():
+    _, channel = checked(EMG + tone(T, FS, 50, 3) + tone(T, FS, 85, -3))
+    assert (channel.mains, channel.other, channel.severe) == (20, 20, 20)
 
 
 @pytest.mark.parametrize("per_minute", [45, 70, 104, 160])
@@ -158,6 +180,21 @@ def test_what_is_regular_or_brief_but_no_heart(x):
     _, channel = checked(x)
     assert channel.ecg == 0
     assert np.isnan(channel.heart_bpm)
+
+
+@pytest.mark.parametrize("hz", [12, 18, 25])
+def test_like_foot_strikes_that_ring_are_motion_and_no_heart(hz):
+    since_s = (T - 0.3) % 0.98
+    _, channel = checked(EMG + 9 * np.exp(-since_s / 0.08) * np.sin(2 * np.pi * hz * since_s))
+    assert channel.ecg == 0
+    assert channel.motion >= 0.85 * 20
+
+
+def test_the_edges_that_a_filter_leaves_of_a_step_stay_in_the_cleaned_report():
+    steps = 300 * (np.abs(T % 5 - 2.5) < 0.15)
+    result = clean_up(Recording(EMG + steps, FS))
+    assert np.abs(result.recording.data).max() > 50
+    assert share(result.report.segments[2::5], "motion") == 1
 
 
 def test_ringing_is_severe_motion_and_a_filter_does_not_hide_it():
@@ -209,6 +246,11 @@ def test_peaks_that_tie_far_inside_the_channels_range_are_no_clipping():
     second = x[14_000:16_000]
     second[:] = second.clip(*np.sort(second)[[1, -4]])
     assert share(table(x), "clipping") == 0
+
+
+def test_a_rail_is_found_though_rounding_has_parted_its_samples():
+    x = EMG[:FS].clip(*np.sort(EMG[:FS])[[3, -4]]) * (1 + 1e-15 * noise(1, FS))
+    assert table(x, FS).causes[0] == ("clipping",)
 
 
 def test_an_armband_at_200_hz_gets_the_checks_that_its_rate_allows():

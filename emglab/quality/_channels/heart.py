@@ -23,11 +23,14 @@ _SLACK = 5  # either lobe of a QRS complex may be the taller
 _STANDS_OUT = 3.5  # times the power around it
 _BLUNTEST_HZ = 9.5  # the RMS frequency of even a wide QRS complex is above this
 _BURST, _FAST_OF_QRS = 2.0, 0.15  # fast power: times that around it, and beyond a QRS's own
-_NARROWEST_HZ, _DRIFT_HZ = 17, 5  # a QRS complex is within 10 dB of its peak over 20 Hz or more
+_NARROWEST_HZ, _DRIFT_HZ = 16, 5  # even a filtered QRS is within 10 dB of its peak over so much
+# Of the energy within 200 ms, real beats had up to 6 % outside the QRS, and ringing 12 % or more.
+_RINGS_FOR, _TAIL = 40, 0.09
 _FAINT_EMG = 0.01  # of a beat's energy, which the slopes of its own T wave could account for
 _ALIKE, _SIZES = 0.88, 2.5  # the correlation of two beats, and the most that their powers differ
 _REGULAR = 0.25  # an interval differs from the one before by less than this
-_TRAIN, _BRIEF_TRAIN, _BRIEF_S = 5, 3, 5  # beats make a train; fewer do in a brief channel
+_TRAIN, _BRIEF_TRAIN = 5, 3  # beats make a train, or as many as a slow heart has time for
+_SLOW_HEART_S = 1.25
 _BRIDGED = 3 * _RATE  # the heart beats on through a gap this long in the beats that were found
 _REACH = 10 * _RATE  # beats like those of a train count this far from it, in rhythm or not
 
@@ -59,6 +62,8 @@ def find_heart(seconds: Seconds) -> Heart:
         np.zeros((channels, count)), np.zeros((channels, count), bool), np.zeros(channels)
     )
 
+    fewest = min(max(int(count / _SLOW_HEART_S), _BRIEF_TRAIN), _TRAIN)
+
     def work(first: int, last: int) -> None:
         for row in range(first, last):
             typical = np.median(seconds.sd[row]) or seconds.sd[row].max() or 1
@@ -66,7 +71,7 @@ def find_heart(seconds: Seconds) -> Heart:
             mean = np.clip((seconds.mean[row] - np.median(seconds.mean[row])) / typical, -1e6, 1e6)
             trace = (seconds.trace[row] * _column(sd) + _column(mean * (sd > 0))).ravel()
             fast = (seconds.fast[row] * _column(sd**2)).ravel()
-            at, energy = _beats(trace, fast, _BRIEF_TRAIN if count < _BRIEF_S else _TRAIN)
+            at, energy = _beats(trace, fast, fewest)
             in_second = np.bincount(at // _RATE, energy, count) / _RATE
             heart.share[row] = np.minimum(in_second / np.maximum(sd**2, 1e-12), 1) * (sd > 0)
             heart.beating[row, at // _RATE] = True
@@ -104,13 +109,13 @@ def _beats(trace: FloatArray, fast: FloatArray, fewest: int) -> tuple[NDArray, F
         in_train[members], members = True, before[members]
     _gather(band, at, in_train, beat)
     at, energy = at[beat], energy[beat]
-    if len(at) and (_rings(trace, at, energy) or _keeps_time(fast, at, energy)):
+    if not len(at) or _is_narrow(trace, at, energy) or _rings(band, at):
         return at[:0], energy[:0]
-    return at, energy
+    return (at[:0], energy[:0]) if _keeps_time(fast, at, energy) else (at, energy)
 
 
-def _rings(trace: FloatArray, at: NDArray, energy: FloatArray) -> bool:
-    """Tell whether the peaks have the narrow spectrum of something that rings."""
+def _is_narrow(trace: FloatArray, at: NDArray, energy: FloatArray) -> bool:
+    """Tell whether the peaks have the narrow spectrum of something that rings, in any phase."""
     some = slice(None, None, 1 + len(at) // 100)
     waves = _around(trace, at[some], 30)
     waves -= np.median(waves, axis=1, keepdims=True)
@@ -118,6 +123,17 @@ def _rings(trace: FloatArray, at: NDArray, energy: FloatArray) -> bool:
     power = (np.abs(np.fft.rfft(waves * taper, _RATE)) ** 2 / energy[some, None]).mean(axis=0)
     power = power[: _RATE // 4]  # a bin is 1 Hz wide
     return int((power > power[_DRIFT_HZ:].max() / 10).sum()) < _NARROWEST_HZ
+
+
+def _rings(band: FloatArray, at: NDArray) -> bool:
+    """Tell whether the wave that the peaks have in common outlasts a QRS complex."""
+    upward = band[at] > 0
+    waves = _around(band, at[upward == (upward.mean() > 0.5)], _RINGS_FOR).astype(float)
+    waves /= np.abs(waves[:, [_RINGS_FOR]])
+    # In the products of different waves, the EMG that lies on each averages out.
+    shared = waves.sum(axis=0) ** 2 - (waves**2).sum(axis=0)
+    own = shared[_RINGS_FOR - _QRS : _RINGS_FOR + _QRS + 1].sum()
+    return bool(own < (1 - _TAIL) * shared.sum())
 
 
 def _keeps_time(fast: FloatArray, at: NDArray, energy: FloatArray) -> bool:

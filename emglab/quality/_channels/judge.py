@@ -13,15 +13,19 @@ from emglab.quality._seconds.judge import is_flat
 from emglab.quality._seconds.measure import FULL_FS, SHORT_S, Seconds
 from emglab.quality._seconds.spectrum import FLOOR_FS
 
-# Noise has a level spectrum. EMG has a hump, which stands above the top of its band or, if it is
-# wide enough to fill that, above the gap below 20 Hz. The limits leave room for chance.
-HUMP_DB, HUMP_OF_ONE_SECOND_DB = 6, 9
+# Noise has a level spectrum, which filters trim at its ends and flicker tilts by up to 8 dB. EMG
+# has a hump. It stands far above the top of the band, or less far if the spectrum rises to it.
+TALL_HUMP_DB, HUMP_DB = 9, 6
+ARCH_DB = 7  # wide EMG fills the band, but rises and falls by more than band-passed noise does
 LEVEL_DB = 2  # two bands of one second of white noise seldom differ by more
 STEADY_DB = 6  # noise keeps its level, so a second this far above the softest is activity
+BURST_DB = 8  # so is such a swing within a second, where noise has 2 dB, or 5 if it crackles
+SPIKY = 0.35  # Gaussian noise has a spikiness of 0.23, and single motor units 0.35 or more
 
 # Makers set a converter's step near their amplifier's noise, so a signal of under three steps is
 # hardly more than that noise. But if rounding is much of the noise, the converter is too coarse.
 FEW_STEPS, NOISE_OVER_ROUNDING = 3, 4
+FLICKERS_STEPS = 0.5  # a signal with a smaller SD only flickers in its last bit
 # Skin and electrodes make up to about 5 µV of noise, and a weak contraction tens of µV.
 NOISE_V = 5e-6
 THERMAL_V = 20e-9  # per √Hz, from skin of 25 kΩ; below it a signal is simulated or rescaled
@@ -38,6 +42,8 @@ OFFSET_SD = 15  # a mean further above zero is the middle of a converter's range
 NEARLY_ALL, MOST, STEEP_DB = 0.9, 0.6, 8
 # Rectified noise cannot go further below its mean than 1.3 SD. Raw EMG goes 3.
 RECTIFIED_LOW_SD, RECTIFIED_HIGH_SD, ON_ONE_RAIL = -1.45, 2.5, 0.06
+# Lightly smoothed, it rests on zero and still reaches much further up than down.
+FLOOR_SD, LOPSIDED_LOW_SD, LOPSIDED = 1.5, -2.3, 1.4
 THROUGHOUT, SELDOM = 0.7, 0.03  # of a channel's seconds
 
 # Motor units fire at 6 to 10 Hz, and a muscle shakes as it works. That gives a steady peak at 5 to
@@ -83,9 +89,10 @@ def judge_channels(seconds: Seconds, fs: float, in_volts: bool, mains: int | Non
 
     stirs = above_softest_db > STEADY_DB
     envelope = _is_envelope(seconds, usable, stirs, has_beats)
-    idle = _is_faint(seconds, fs, in_volts, stirs) | (_is_noise(seconds, fs) & ~stirs)
+    bursts = stirs | ((seconds.swing_db > BURST_DB) & (fs >= FULL_FS))
+    idle = _is_faint(seconds, fs, in_volts, stirs) | (_is_noise(seconds, fs) & ~bursts)
     candidates = usable & ~idle & ~between
-    active = _has_activity(seconds, fs, candidates, stirs & sound)
+    active = _has_activity(seconds, fs, candidates, bursts & sound)
     tiny = (seconds.step > 1 / FEW_STEPS) | (in_volts & (seconds.sd < NOISE_V))
 
     odds = measure.hum_log_odds(seconds, usable)
@@ -127,6 +134,7 @@ def _own_movement(seconds: Seconds, active: Mask) -> FloatArray:
 def _is_faint(seconds: Seconds, fs: float, in_volts: bool, stirs: Mask) -> Mask:
     """Tell the seconds that are too small for a contraction, in converter steps or in volts."""
     faint = (seconds.step > 1 / FEW_STEPS) & ~_is_coarse(seconds, fs)
+    faint |= (seconds.step > 1 / FLICKERS_STEPS) & ~stirs
     if in_volts:
         small = seconds.sd * np.sqrt(seconds.above_20) < NOISE_V
         noisy = seconds.sd * np.sqrt(seconds.top_density) > THERMAL_V
@@ -159,12 +167,18 @@ def _has_activity(seconds: Seconds, fs: float, candidates: Mask, stirs: Mask) ->
     if seconds.sd.shape[1] <= SHORT_S:  # too little to tell more than its seconds do
         return measure.some(candidates)
     # The seconds that chance made less level than the rest must not be the only ones asked.
-    typical = measure.outline(seconds, candidates | _is_noise(seconds, fs))
-    humped = typical.hump - np.minimum(typical.top, typical.gap) > HUMP_DB
+    asked = candidates | _is_noise(seconds, fs)
+    typical = measure.outline(seconds, asked)
     if fs < FLOOR_FS:  # EMG fills this band, so only a spectrum that is level throughout is noise
-        humped = np.ptp([typical.gap, typical.skirt, typical.middle], axis=0) > LEVEL_DB
-    plain = decibels(seconds.hump_density / seconds.top_density) > HUMP_OF_ONE_SECOND_DB
-    return measure.some(candidates & (humped | stirs | (plain & (fs >= FLOOR_FS))))
+        uneven = np.ptp([typical.gap, typical.skirt, typical.middle], axis=0) > LEVEL_DB
+        return measure.some(candidates & (uneven | stirs))
+    fall, rise = typical.hump - typical.top, typical.hump - typical.skirt
+    spiky = measure.median(seconds.spikiness, asked) > SPIKY
+    humped = (fall > TALL_HUMP_DB) | ((fall > HUMP_DB) & (typical.hump > typical.gap))
+    humped |= (fall > 2 * LEVEL_DB) & spiky
+    humped |= (rise + fall > ARCH_DB) & (typical.hump - typical.gap > HUMP_DB)
+    stands_out = decibels(seconds.hump_density / seconds.top_density) - fall > HUMP_DB
+    return measure.some(candidates & (humped | stirs | stands_out))
 
 
 def _is_envelope(seconds: Seconds, usable: Mask, stirs: Mask, has_beats: Mask) -> Mask:
@@ -186,6 +200,9 @@ def _is_envelope(seconds: Seconds, usable: Mask, stirs: Mask, has_beats: Mask) -
     sunk &= typical.hump - typical.gap < LEVEL_DB
     # Rest on a drifting baseline looks the same, but has bursts of EMG in between.
     sunk &= measure.mean(stirs & (seconds.above_20 > MOST), usable) < SELDOM
+    low, high = measure.mean(seconds.low, usable), measure.mean(seconds.high, usable)
+    lopsided = (least_sd < FLOOR_SD) & (low > LOPSIDED_LOW_SD) & (high > -LOPSIDED * low)
+    lopsided &= measure.mean(seconds.tied, usable) < ON_ONE_RAIL
     enough = usable.sum(axis=1, keepdims=True) > 1
     no_heart = measure.mean(has_beats, usable) < 1 - THROUGHOUT
-    return (plain | (positive & (falls | sunk))) & enough & no_heart
+    return (plain | (positive & (falls | sunk | lopsided))) & enough & no_heart

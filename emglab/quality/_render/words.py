@@ -59,7 +59,7 @@ def beyond_the_rate(fs: float) -> list[str]:
     unseen = "hum, " * (fs < 130)
     return [
         f"At {fs:g} Hz much of the EMG's band is missing, so {unseen}broadband noise, spikes, soft "
-        f"saturation and odd spectra were not sought: they need 500 to {FLOOR_FS} Hz."
+        f"saturation and odd spectra were not sought. All checks run from {FLOOR_FS} Hz."
     ]
 
 

@@ -15,6 +15,7 @@ MAINS_HZ = (50, 60)
 CLEAR_LINE = 6.5
 # The harmonics are many and each is sought over a wider band, so they must stand out more.
 _CLEAR_HARMONIC = 13.0
+_HIGHEST_ALONE = 5  # a higher line with no lower one is a tone from some other source
 _NEIGHBOURS = 16
 _DRIFT_HZ, _WIDEST_DRIFT_HZ, _GRID_HZ = 0.5, 1.5, 0.125
 
@@ -34,7 +35,7 @@ def take_out_hum(
         )
         # 300 Hz is left in at first, since 60 Hz mains has it too.
         subtract = (harmonic, mains) != (6, 50)
-        _fit_line(spectra, first, shapes, harmonic == 1, subtract, power, prominence)
+        _fit_line(spectra, first, shapes, harmonic, subtract, power, prominence)
     return power, prominence
 
 
@@ -43,14 +44,16 @@ def _fit_line(
     spectra: Spectra,
     first: int,
     shapes: Spectra,
-    fundamental: bool,
+    harmonic: int,
     subtract: bool,
     power: FloatArray,
     prominence: FloatArray,
 ) -> None:
     """Fit the best of `shapes` to each row, and add the line to `power` and `prominence`."""
-    bins = shapes.shape[1]
+    bins, fundamental = shapes.shape[1], harmonic == 1
     for row in range(len(spectra)):
+        if harmonic > _HIGHEST_ALONE and prominence[row] <= CLEAR_LINE:
+            continue
         near = spectra[row, first : first + bins]
         everything, central = 0.0, 0.0
         for i in range(bins):

@@ -17,6 +17,7 @@ CLEAR_HUM = 0.02
 LINE_AMID_HUM, LINE_ALONE, LINE_OF_ANY_MAINS = 0.5 * CLEAR_LINE, 1.6 * CLEAR_LINE, 1.5 * CLEAR_LINE
 
 RINGING_OVER_LIMIT = 4  # ringing shares its band with EMG, so it takes four times the motion limit
+RECURRING = 2  # jolts come with each stride, so amid them ringing counts this many times
 HEART_SLOW = 3  # P and T waves may have this times the power of the QRS complex
 HOLD_SLOW = 4  # a held value is a slow pulse too, with up to this times its share of the samples
 EDGE_DB = 10  # a second beside rest is weighed as if it were at most this far below a contraction
@@ -25,12 +26,14 @@ EDGE_DB = 10  # a second beside rest is weighed as if it were at most this far b
 RAIL_CHANCE, INNER_RAIL_CHANCE, BEYOND_RAIL = 0.003, 1e-6, 1.1
 SATURATED_KURTOSIS = 2.1  # noise has 3, a sinusoid 1.5, and EMG more than either
 FLAT_TIES, STRAY_KURTOSIS = 0.97, 20  # a few stray samples do not make a flat second live
+LOUD_TONES = 0.2  # of the power, which raises the RMS by over 10 %
 EVEN_SPIKES = 0.2  # the largest stimuli of two seconds differ by less than this
 DYING = 0.5  # of the second before or after a flat one is still
 
-# In a second without activity, a fault counts only if it outweighs all else. Between contractions
-# hum must also be all that there is, and within 5 % of their amplitude.
+# In a second without activity, a fault counts only if it plainly outweighs all else.
+# Between contractions hum must also be all there is, and within 5 % of their amplitude.
 DOMINANT, ONLY_HUM, HUM_BELOW_CONTRACTION_DB = 0.6, 0.9, 26
+PLAIN_JOLT = 0.3  # the measures of a movement see only about half of its power
 PLAIN_BEATS = 0.2  # beats are brief, so with this share they tower over the rest
 
 
@@ -78,6 +81,8 @@ def judge(seconds: Seconds, context: Context, limits: Limits) -> Findings:
     weight = np.where(at_edge, 10 ** (below_burst_db / 10), 1)
     score = scores(seconds, context)
     causes = {name: score[name] * weight > getattr(limits, name) for name in score}
+    rings = RECURRING * seconds.ringing / RINGING_OVER_LIMIT * weight > limits.motion
+    causes["motion"] |= rings & usual_nearby(causes["motion"])
     _tell_heart_from_motion(seconds, context, causes)
     for name in ("motion", "ecg"):
         causes[name] &= seconds.slow + seconds.ringing >= HOLD_SLOW * seconds.held
@@ -91,7 +96,9 @@ def judge(seconds: Seconds, context: Context, limits: Limits) -> Findings:
     by_chance = context.tiny & (context.between | context.idle) & (seconds.held < DYING)
     causes["dropout"] = ((seconds.held > 0) & ~by_chance) | dying
     spikes = _is_stimulated(seconds) & ~causes["dropout"]
-    causes["other"] = spikes | ((seconds.oddness > 1) & ~_any(causes))
+    # Tones that are no harmonics of the mains must not hide behind a little hum.
+    tonal = seconds.tones * seconds.above_20 > np.maximum(score["mains"], LOUD_TONES)
+    causes["other"] = spikes | ((seconds.oddness > 1) & (tonal | ~_any(causes)))
 
     held = np.where(dying, seconds.still, seconds.held)
     shares = _shares(seconds, context, railed, spikes, held)
@@ -169,13 +176,14 @@ def _matters_at_rest(
     exposed = ~context.between & ~context.tiny
     always = np.ones_like(exposed)
     if seconds.sd.shape[1] <= SHORT_S:  # so short a channel may hold EMG after all
-        return dict.fromkeys(("mains", "motion", "clipping", "ecg"), exposed) | {"dropout": always}
+        sure = {"ecg": exposed | (context.beat_share > PLAIN_BEATS), "dropout": always}
+        return dict.fromkeys(("mains", "motion", "clipping"), exposed) | sure
     standing = (shares["mains"] > ONLY_HUM) & ~context.tiny
     standing &= context.contraction_db - level_db < HUM_BELOW_CONTRACTION_DB
     beats = np.maximum(context.beat_share, seconds.lone_beat) > PLAIN_BEATS
     return {
         "mains": (exposed & (shares["mains"] > DOMINANT)) | standing,
-        "motion": exposed & (np.maximum(seconds.movement, seconds.ringing) > DOMINANT / 2),
+        "motion": exposed & (seconds.movement + seconds.ringing > PLAIN_JOLT),
         "clipping": exposed & (seconds.rail_chance < INNER_RAIL_CHANCE),
         "ecg": beats | ((context.beat_share == 0) & (count_nearby(beats, 1) > 0)),
         "dropout": always,

@@ -52,6 +52,7 @@ class Seconds(NamedTuple):
     movement: FloatArray  # the same, with a drifting baseline counting for less
     bulge: FloatArray  # the part of that which comes with a burst of EMG
     ringing: FloatArray  # the share in moments when 10 to 30 Hz dwarfs the EMG
+    swing_db: FloatArray  # from the softest quarter of the second to the loudest, above 20 Hz
     noise_floor: FloatArray  # the share in white noise, where a level floor shows
     below_20: FloatArray  # the shares below and above 20 Hz
     above_20: FloatArray

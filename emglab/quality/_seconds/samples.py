@@ -14,6 +14,7 @@ _SHORTEST_HOLD_S = 0.01
 _SHORTEST_HOLD_SAMPLES = 6
 # In SDs: how far noise may blur an amplifier's rail, and the zone that a rail is compared with.
 _BLURRED_RAIL, _INNER_ZONE = 0.03, 0.4
+_ROUNDING = 1e-12  # samples at one rail may differ in their last digit after a change of unit
 
 
 def scan(rows: FloatArray, fs: float) -> tuple[FloatArray, dict[str, FloatArray]]:
@@ -26,13 +27,13 @@ def scan(rows: FloatArray, fs: float) -> tuple[FloatArray, dict[str, FloatArray]
     _scan(rows, shortest_hold, values)
     found = dict(zip(_NAMES, values.T, strict=True))
 
-    sharp, sharp_share = _rail_test(rows, found, 0.0)
+    sharp, sharp_share = _rail_test(rows, found, _ROUNDING)
     # The least jump in time only bounds the step. Where that matters, sort to find the step.
     unsure = np.flatnonzero((sharp_share > 0) & (sharp > 1e-6))
     if len(unsure):
         found["step"][unsure] = smallest_gap(rows[unsure])
         some = {name: values[unsure] for name, values in found.items()}
-        sharp[unsure] = _rail_test(rows[unsure], some, 0.0)[0]
+        sharp[unsure] = _rail_test(rows[unsure], some, _ROUNDING)[0]
     blurred, blurred_share = _rail_test(rows, found, _BLURRED_RAIL)
     blurred *= 20  # weaker evidence than exact ties, and a second chance of a false alarm
     found["tied"] = sharp_share

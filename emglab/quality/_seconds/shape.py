@@ -37,9 +37,10 @@ def near(values: FloatArray, at: NDArray) -> FloatArray:
 
 
 def waveform_shape(spectra: Spectra) -> tuple[dict[str, FloatArray], FloatArray]:
-    """Return `spikiness`, `click` and `ringing`, and the power above 20 Hz in each frame."""
+    """Return `spikiness`, `click`, `ringing` and `swing_db`, and each frame's power above 20 Hz."""
     wave = waveform(spectra, from_hz=20)
     energy, level, peaks, at = _frames(wave)
+    soft, loud = np.sort(level + _TINY)[:, [FRAMES // 4 - 1, -FRAMES // 4]].T
     # Dividing by the local level makes a burst look like a steady contraction.
     level = level[:, [1, *range(FRAMES), -2]]
     local = (level[:, :-2] + level[:, 1:-1] + level[:, 2:]) / 3 + _TINY
@@ -50,7 +51,7 @@ def waveform_shape(spectra: Spectra) -> tuple[dict[str, FloatArray], FloatArray]
     click = np.log(ranked[:, -1] / ranked[:, -6]).clip(max=1.5) * np.minimum(brevity, 1) ** 3
     power = energy / 2  # `waveform` has twice the power of the second
     found = {"spikiness": np.log(spikiness), "click": click, "ringing": _ringing(spectra, power)}
-    return found, power
+    return found | {"swing_db": 20 * np.log10(loud / soft)}, power
 
 
 def frame_power(spectra: Spectra) -> FloatArray:
