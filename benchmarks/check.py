@@ -50,14 +50,16 @@ def main() -> None:
     )
     what = f"check, an hour of {CHANNELS} channels at 2 kHz"
     detail = f"{hour_s:.2f} s against {fft_s:.2f} s"
-    report(f"{what}, over one FFT pass", hour_s / fft_s, at_most=15, detail=detail)
+    report(f"{what}, over one FFT pass", hour_s / fft_s, at_most=8, detail=detail)
     report(f"{what}, on one thread", alone_s / fft_s, detail=f"{alone_s:.2f} s")
+    report("check, two threads' speed over one's", alone_s / hour_s, at_least=1.5)
     report("check, time for ten times the length", hour_s / tenth_s, at_most=12)
     most, less = peak_bytes(hour), peak_bytes(tenth)
     detail = f"{most / 1e6:.0f} MB beside {hour.data.nbytes / 1e6:.0f} MB of samples"
     report("check, memory for ten times the length", most / less, at_most=12, detail=detail)
 
     stream, second = Stream(FS, CHANNELS), hour.data[:, :FS]
+    stream.feed(hour.data[:, : 120 * FS])  # as much of the past as a live verdict looks at
     (feed_s,) = best_seconds(lambda: stream.feed(second), repeats=20)
     report(f"check while recording, one second of {CHANNELS} channels", 1e3 * feed_s, unit="ms")
 

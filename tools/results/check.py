@@ -1,4 +1,4 @@
-"""`emglab.check` against its goals, on people and equipment that did not set its limits."""
+"""`emglab.check` against its goals: on whole recordings, and on seconds spoilt on purpose."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from emglab import datasets
 from emglab.signal.contaminants import contaminate
 from emglab.signal.filters import resample
 from emglab.studies.checking import evaluate_check
+from tools.results import check_whole
 from tools.results.tables import markdown_table
 
 TITLE = "Checking without a baseline"
@@ -58,24 +59,28 @@ def real_faults() -> str:
     files = [file for file in datasets.files("forearm") if "_C1_" not in file]
     recordings = [datasets.load("forearm", file) for file in files]
     recordings = [rec.crop(0, int(rec.seconds)) for rec in recordings]
-    causes = pd.concat(emglab.check(rec).segments.causes for rec in recordings)
+    reports = [emglab.check(rec) for rec in recordings]
+    rows = pd.concat(r.segments.merge(r.by_channel()[["channel", "hum"]]) for r in reports)
+    mains, clipping = (rows.causes.map({cause}.issubset) for cause in ("mains", "clipping"))
     x = np.vstack([rec.data.reshape(-1, 1000) for rec in recordings])
     power = np.abs(np.fft.rfft(x - x.mean(axis=1, keepdims=True))) ** 2
     hum = power[:, 58:63].sum(axis=1) / power.sum(axis=1)
     at_rails = (np.abs(x) > 4.9).sum(axis=1)
-    rows = [
-        (words, chosen.sum(), cause, 100 * np.mean([cause in named for named in causes[chosen]]))
-        for words, chosen, cause in [
-            ("over 20 % of the power at 58–62 Hz", hum > 0.2, "mains"),
-            ("under 2 % there", hum < 0.02, "mains"),
-            ("5 or more samples beyond ±4.9 V", at_rails >= 5, "clipping"),
-            ("none there", at_rails == 0, "clipping"),
-        ]
+    trials = [
+        ("over 20 % of the power at 58–62 Hz", hum > 0.2, "mains", mains),
+        ("the same", hum > 0.2, "mains, or hum in the channel", mains | rows.hum),
+        ("under 2 % there", hum < 0.02, "mains", mains),
+        ("5 or more samples beyond ±4.9 V", at_rails >= 5, "clipping", clipping),
+        ("none there", at_rails == 0, "clipping", clipping),
     ]
-    table = pd.DataFrame(rows, columns=["Seconds with", "Count", "Cause", "Named %"])
+    table = pd.DataFrame(
+        [(words, at.sum(), cause, 100 * named[at].mean()) for words, at, cause, named in trials],
+        columns=["Seconds with", "Count", "Cause", "Named %"],
+    )
     return (
-        "Real faults, in all seconds of contraction of all ten `forearm` subjects, unscreened:\n\n"
-        + markdown_table(table)
+        "Real faults, in all seconds of contraction of all ten `forearm` subjects, unscreened. "
+        "Where a channel shows no activity, hum is named for the channel and its seconds may be "
+        "quiet.\n\n" + markdown_table(table)
     )
 
 
@@ -100,7 +105,8 @@ def in_context() -> str:
 def bursts() -> str:
     reports = {name: emglab.check(datasets.example(name)) for name in ("bursts", "fatigue")}
     table = pd.concat(r.by_channel().assign(channel=name) for name, r in reports.items())
-    table = table.loc[:, table.astype(bool).any()].rename(columns={"channel": "Recording"})
+    table = table[["channel", "clean", "suspect", "quiet", "clipping", "severe"]]
+    table = table.rename(columns={"channel": "Recording"})
     clipped = " `fatigue` does reach both rails of its 12-bit converter."
     return (
         "Seconds of the two recordings of bursts and rest."
@@ -114,9 +120,9 @@ def section() -> str:
         "for false alarms, and at least that for the rest. Each clean second is spoilt once for "
         "each trial and checked alone, with the default limits and no mains frequency given. The "
         "limits were set on simulations and on the odd-numbered subjects; `forearm` and `arm` are "
-        "the even-numbered ones. No limit was fitted to `grid`, but its alarms prompted the rules "
-        "for a sloping baseline and for a lone line, so it is not a blind test. Brackets hold 95 "
-        "% intervals. The seconds of `forearm` and `arm` were screened by a script. Those of "
+        "the even-numbered ones. This table was watched while the rules for whole channels were "
+        "made, and the alarms on `grid` prompted two rules, so it is no blind test. Brackets hold "
+        "95 % intervals. The seconds of `forearm` and `arm` were screened by a script. Those of "
         "`grid` (single differential) were not, and most of its alarms are real slow noise: its "
         "screened column leaves out channels with over 2 % of their power below 10 Hz."
     )
@@ -125,6 +131,10 @@ def section() -> str:
         "frequency: one second of such EMG often has a line as high by chance. In a whole "
         "recording hum lasts, and the neighbouring seconds help:"
     )
-    return "\n\n".join(
-        filter(None, [method, goals(), limit, in_context(), real_faults(), bursts()])
-    )
+    parts = [
+        *("### Whole recordings", check_whole.labelled(), check_whole.rest_alone()),
+        *("### A real heartbeat, added", check_whole.heartbeats()),
+        *("### Screened seconds with a fault added", method, goals(), limit, in_context()),
+        *("### Faults that a plain measurement shows", real_faults(), bursts()),
+    ]
+    return "\n\n".join(filter(None, parts))
