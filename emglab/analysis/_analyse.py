@@ -16,7 +16,7 @@ from emglab.analysis._contractions import (
     measure_contractions,
 )
 from emglab.analysis._result import Analysis
-from emglab.analysis._trends import fatigue_trends
+from emglab.analysis._trends import FEWEST_CYCLES, fatigue_trends
 from emglab.analysis._trial import REFERENCE_WINDOW_S, Parts, Trial, prepare
 from emglab.errors import InputError
 from emglab.recording import Event, Recording
@@ -110,16 +110,19 @@ def measure(
     table = measure_contractions(events, trial)
     notes += _reference_exceeded(trial)
     cut = relations.cut_cycles(trial, cycles, notes)
+    walking = relations.are_strides(cut)
 
     effort, measured = None, None
     if loads is not None:
         effort, table["load"] = "load", relations.loads_column(table, loads, notes)
     # In walking, a force plate measures the whole body and no one muscle.
-    elif (force or cut is None) and (name := relations.force_name(rec, force)):
+    elif (force or not walking) and (name := relations.force_name(rec, force)):
         effort, measured = "force", rec.aux[name]
         table["force"] = relations.mean_between(measured, table["start_s"], table["stop_s"])
     fits, effort_points = relations.against_effort(trial, table, effort, measured)
-    trends, trend_points, no_trend = fatigue_trends(trial, table, cut, effort)
+    # A few regular markers, such as one at each lift, must not cost a task its fatigue trend.
+    by_cycle = cut if cut is not None and (walking or len(cut) >= FEWEST_CYCLES) else None
+    trends, trend_points, no_trend = fatigue_trends(trial, table, by_cycle, effort)
     two = relations.chosen_pair(rec, pair)
     shared = relations.coactivation(trial, two, table) if two else None
 
@@ -127,7 +130,7 @@ def measure(
         *words.on_contractions(table, trial),
         *words.on_cycles(cut),
         *words.on_trends(trends, no_trend),
-        *words.on_effort(fits, effort, rec.unit, measured),
+        *words.on_effort(fits, table, effort, rec.unit, measured),
         *words.on_pair(trial, two, shared),
     ]
     found_by = None if contractions is not None else (sigmas, shortest_s)

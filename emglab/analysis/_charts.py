@@ -65,23 +65,27 @@ def signal_chart(analysis: Analysis, channel: str) -> Chart:
     """Show a channel's filtered EMG and envelope, its contractions, and what was left out."""
     trial, row = analysis._trial, analysis.emg.channels.index(channel)
     (factor, unit), fs = on_screen(analysis.emg.unit), analysis.emg.fs
-    times_s, low, high = _thinned(factor * trial.emg.data[row], fs)
+    times_s, low, high = _thinned(trial.timing.data[row], fs)
+    # Bad seconds are drawn too, to show why they went, but a jolt must not flatten all the rest.
+    reach = 2 * np.fmax.reduce(np.abs(_thinned(trial.emg.data[row], fs)[1:]), axis=None)
     own = analysis.contractions[analysis.contractions["channel"] == channel]
+    if own["rms"].notna().any():
+        low, high = np.clip([low, high], -reach, reach)
     level = factor * trial.full_scale.get(channel, np.nan)
     left_out = [
         (e.start_s, e.start_s + e.duration_s) for e in trial.left_out if e.channel == channel
     ]
     key = "The line is the envelope, and the numbered green stretches are contractions."
     key += " The dashed line is 100 % of the reference." * bool(level > 0)
-    key += " Red stretches marked ✕ were left out." * bool(left_out)
+    key += " The stretches marked ✕ were left out." * bool(left_out)
     return Chart(
         channel,
         "Time (s)",
         f"EMG ({unit})",
         key,
-        line=(times_s, _thinned(factor * trial.envelope.data[row], fs)[2]),
+        line=(times_s, factor * _thinned(trial.envelope.data[row], fs)[2]),
         dashed=(np.array([0, analysis.emg.seconds]), np.full(2, level)),
-        band=(times_s, np.nan_to_num(low), np.nan_to_num(high)),
+        band=(times_s, factor * np.nan_to_num(low), factor * np.nan_to_num(high)),
         contractions=[(c.start_s, c.stop_s, str(c.number)) for c in own.itertuples()],
         left_out=left_out,
         captions=[((start_s + stop_s) / 2, "✕") for start_s, stop_s in left_out]

@@ -10,11 +10,12 @@ from emglab.analysis._charts import (
     signal_chart,
 )
 from emglab.analysis._page import failure, section, whole_page
-from emglab.analysis._tables import contractions_shown, tables
+from emglab.analysis._tables import CONTRACTIONS_KEY, contractions_shown, tables
 from emglab.analysis._trial import Parts, Trial, prepare
 from emglab.analysis._words import figure
 
 __all__ = [
+    "CONTRACTIONS_KEY",
     "MOST_CHANNELS",
     "Chart",
     "Parts",

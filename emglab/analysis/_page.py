@@ -11,7 +11,7 @@ from emglab import __version__
 from emglab._core.files import table_as_csv
 from emglab.analysis import _charts as charts
 from emglab.analysis._svg import STYLE, as_svg
-from emglab.analysis._tables import contractions_shown, tables, trends_shown
+from emglab.analysis._tables import CONTRACTIONS_KEY, contractions_shown, tables, trends_shown
 from emglab.quality._internal import DISCLAIMER, PAGE_STYLE, html_table
 
 if TYPE_CHECKING:
@@ -65,7 +65,8 @@ def section(analysis: Analysis) -> str:
         "Findings": _list(analysis.findings),
         "Take note": _list(analysis.notes),
         "Pictures": f'<div class="charts">{"".join(pictures)}</div><p class="soft">{key}</p>',
-        "Contractions": contractions[1] and html_table(*contractions, "counts"),
+        "Contractions": contractions[1]
+        and html_table(*contractions, "counts") + f'<p class="soft">{CONTRACTIONS_KEY}</p>',
         "Trends": trends[1] and html_table(*trends, "counts"),
         "Tables to download": downloads and f"<p>{downloads}</p>",
         "Methods": f"<p>{escape(analysis.methods)}</p>",

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from emglab._core.validate import FloatArray, as_floats, check_choice
-from emglab.analysis._trends import WINDOW_S
+from emglab.analysis._trends import WINDOW_S, fit_line
 from emglab.analysis._trial import Trial
 from emglab.errors import InputError
 from emglab.recording import Recording, Segments
@@ -22,6 +22,7 @@ FEWEST_LEVELS = 3
 _LEAST_FORCE_RANGE = 0.25  # of the greatest force: over less, a slope is mostly noise
 # Events mark cycles if there are this many, and most intervals lie this near the usual one.
 _FEWEST_EVENTS, _MOST_UNEVENNESS = 4, 0.15
+_FIT_COLUMNS = ("channel", "points", "slope", "slope_low", "slope_high", "intercept", "r_squared")
 
 
 def force_name(rec: Recording, given: str | None) -> str | None:
@@ -68,10 +69,11 @@ def against_effort(
             pairs = _windows_of(trial.emg.pick(name), own, force)
         x, y = pairs["effort"].to_numpy(), pairs["rms"].to_numpy()
         if len(x) >= FEWEST_LEVELS and np.ptp(x) > _LEAST_FORCE_RANGE * np.abs(x).max():
-            fits.append((name, len(x), *np.polyfit(x, y, 1), np.corrcoef(x, y)[0, 1] ** 2))
+            slope, intercept, margin = fit_line(x, y)
+            line = slope, slope - margin, slope + margin, intercept
+            fits.append((name, len(x), *line, np.corrcoef(x, y)[0, 1] ** 2))
             points.append(pairs.assign(channel=name))
-    table = pd.DataFrame(fits, columns=["channel", "points", "slope", "intercept", "r_squared"])
-    return table, pd.concat(points[1:] or points)
+    return pd.DataFrame(fits, columns=_FIT_COLUMNS), pd.concat(points[1:] or points)
 
 
 def _windows_of(emg: Recording, contractions: pd.DataFrame, force: Recording) -> pd.DataFrame:
@@ -132,6 +134,11 @@ def cut_cycles(trial: Trial, given: str | None, notes: list[str]) -> Segments | 
         cycles.data *= [[100 / trial.full_scale[channel]] for channel in cycles.channels]
         cycles.unit = "%"
     return cycles
+
+
+def are_strides(cycles: Segments | None) -> bool:
+    """Tell whether the cycles start at an event that is named as in walking or running."""
+    return cycles is not None and bool(_CYCLE_NAMES.search(cycles.labels[0]))
 
 
 def _is_regular(times_s: list[float]) -> bool:

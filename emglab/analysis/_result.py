@@ -36,7 +36,7 @@ class Analysis:
             `change_percent`, between `low_percent` and `high_percent`. Sampling noise alone gives
             up to `noise_percent`, and `real` says whether the change is beyond chance.
         against_force: For each `channel`, the `slope`, `intercept` and `r_squared` of a straight
-            line of RMS against force or load.
+            line of RMS against force or load, with the 95 % interval `slope_low` to `slope_high`.
         coactivation_percent: How much the pair of muscles overlap, from 0 to 100, or None.
         cycles: The envelope's cycles, or None.
         findings: The results in sentences, with the reason for any that could not be had.

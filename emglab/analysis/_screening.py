@@ -76,8 +76,9 @@ def screen(rec: Recording, mains: int | None) -> Screened:
     is_raw = not (rec.history.rectified or _holds_envelopes(rec, report))
     if not is_raw:
         notes.append(
-            "The signal is an envelope, not raw EMG. Its size is measured as it is, but it cannot "
-            "be checked or filtered, and it has no median frequency."
+            "The signal is an envelope, not raw EMG. Its size is measured as it is, with any "
+            "level that it has at rest. It cannot be checked or filtered, and it has no median "
+            "frequency."
         )
     elif rec.fs < _LOWEST_FS:
         notes.append(

@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 
 #: A table's headings, and its rows of text.
 Shown = tuple[list[str], list[list[str]]]
+CONTRACTIONS_KEY = (
+    "The RMS is the EMG's typical size, the peak is the envelope's highest point, and the integral "
+    "is the area under the rectified EMG. The MDF is the median frequency. A contraction was not "
+    "seen whole if a gap or an end of the task cuts it."
+)
 
 
 def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
@@ -76,8 +81,8 @@ def trends_shown(analysis: Analysis) -> Shown:
                 trend.over,
                 f"{figure(trend.start * factor)} {unit}",
                 f"{figure(trend.slope_per_s * factor)} {unit}",
-                f"{trend.change_percent:+.1f}",
-                f"{trend.low_percent:+.1f} to {trend.high_percent:+.1f}",
+                f"{trend.change_percent:+z.1f}",
+                f"{trend.low_percent:+z.1f} to {trend.high_percent:+z.1f}",
                 f"±{trend.noise_percent:.1f}" if trend.noise_percent > 0 else "–",
                 "yes" if trend.real else "no",
             ]

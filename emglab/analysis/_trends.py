@@ -153,7 +153,10 @@ def _series(
         if len(series.pieces) < FEWEST_REPETITIONS:
             needs = f"a hold of {SHORTEST_HOLD_S} s, or {FEWEST_REPETITIONS} contractions alike"
             return f"it needs {needs}"
-    return _UNSTEADY if _differ([*map(_rms, series.pieces)], _MOST_RMS_RATIO) else series
+    sizes = np.array([_rms(piece) for piece in series.pieces])
+    # One far stronger effort, such as a maximum among the lifts, would decide the line alone.
+    stands_out = sizes.max() > 2 * _MOST_RMS_RATIO * np.median(sizes)
+    return _UNSTEADY if stands_out or _differ(sizes, _MOST_RMS_RATIO) else series
 
 
 def _differ(values: Any, most_ratio: float) -> bool:
@@ -196,7 +199,7 @@ def _trend(series: Series, values: FloatArray, cov_percent: float) -> dict[str, 
         "slope_low": line.slope - margin,
         "slope_high": line.slope + margin,
         "change_percent": line.slope * to_percent,
-        "low_percent": (line.slope - margin) * to_percent,
+        "low_percent": max((line.slope - margin) * to_percent, -100),  # nothing falls below zero
         "high_percent": (line.slope + margin) * to_percent,
         "noise_percent": noise_slope * to_percent,
         "real": abs(line.slope) > margin,

@@ -230,7 +230,10 @@ def _what_was_left_out(
             f"({_causes(left_out)})."
         )
     if any("clipping" in event.name for event in left_out):
-        notes.append("Clipped seconds are the loudest, so amplitudes without them are too low.")
+        notes.append(
+            "Clipped seconds are the loudest, so amplitudes without them are too low. If only a "
+            "few peaks were cut, keep the bad seconds; otherwise record again with less gain."
+        )
     return notes
 
 

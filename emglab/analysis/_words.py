@@ -25,6 +25,10 @@ def figure(value: float) -> str:
     return np.format_float_positional(value, 3, fractional=False, trim="-")
 
 
+def _signed(value: float) -> str:
+    return "+" * bool(value > 0) + figure(value)
+
+
 def on_contractions(table: pd.DataFrame, trial: Trial) -> list[str]:
     rec, sentences = trial.emg, []
     factor, unit = on_screen(rec.unit)
@@ -39,6 +43,8 @@ def on_contractions(table: pd.DataFrame, trial: Trial) -> list[str]:
         if "mean_percent" in own and own["mean_percent"].notna().any():
             text += f", or {_span(own['mean_percent'].round())} % of the reference"
         sentences.append(text.rstrip(".") + ".")
+        if lost := own["rms"].isna().sum():
+            sentences[-1] += f" Too little is left of {lost} of them to be measured."
     if not trial.in_task.any():
         return ["None of the task lies in the chosen stretch."]
     present = dict(zip(rec.channels, np.isfinite(rec.data[:, trial.in_task]).mean(1), strict=True))
@@ -83,8 +89,8 @@ def _on_trend(trend: Any) -> str:
     over = "the hold" if trend.over == "hold" else f"{trend.points} {trend.over}"
     text = (
         f"{trend.channel}: over {over} the {MEASURES[trend.measure]} changed by "
-        f"{trend.change_percent:+.1f} % (95 % CI {trend.low_percent:+.1f} to "
-        f"{trend.high_percent:+.1f} %). "
+        f"{trend.change_percent:+z.1f} % (95 % CI {trend.low_percent:+z.1f} to "
+        f"{trend.high_percent:+z.1f} %). "
     )
     if trend.noise_percent > 0:
         text += f"Sampling noise alone gives up to ±{trend.noise_percent:.1f} %"
@@ -101,19 +107,27 @@ def _on_trend(trend: Any) -> str:
 
 
 def on_effort(
-    fits: pd.DataFrame, effort: str | None, emg_unit: str, force: Recording | None
+    fits: pd.DataFrame,
+    table: pd.DataFrame,
+    effort: str | None,
+    emg_unit: str,
+    force: Recording | None,
 ) -> list[str]:
     if effort and fits.empty:
-        return [
-            f"The EMG was not set against the {effort}, because that needs {FEWEST_LEVELS} or "
-            f"more clearly different {effort}s."
-        ]
+        if table.empty or table["rms"].isna().any():
+            reason = "too few contractions could be measured"
+        elif table[effort].isna().all():
+            reason = f"there is no {effort} to go with each contraction"
+        else:
+            reason = f"that needs {FEWEST_LEVELS} or more clearly different {effort}s"
+        return [f"The EMG was not set against the {effort}, because {reason}."]
     factor, unit = on_screen(emg_unit)
     per = force.unit if force and force.unit != "a.u." else f"unit of {effort}"
     return [
-        f"{fit.channel}: the RMS {'rose' if fit.slope > 0 else 'fell'} by "
-        f"{figure(abs(fit.slope) * factor)} {unit} per {per}. A straight line through the "
-        f"{fit.points} points explains {100 * fit.r_squared:.0f} % of their variance."
+        f"{fit.channel}: the RMS changed by {_signed(fit.slope * factor)} {unit} per {per} "
+        f"(95 % CI {_signed(fit.slope_low * factor)} to {_signed(fit.slope_high * factor)})"
+        f"{', which may be chance' * (fit.slope_low <= 0 <= fit.slope_high)}. A straight line "
+        f"through the {fit.points} points explains {100 * fit.r_squared:.0f} % of their variance."
         for fit in fits.head(_MOST_CHANNELS).itertuples()
     ]
 
@@ -155,6 +169,12 @@ def methods(
         )
     else:
         text.append("The contractions were marked by hand.")
+    text.append(
+        "A contraction's peak is that of its envelope, and its integral is the area under the "
+        "rectified signal."
+    )
+    if trial.has_spectrum:
+        text.append("The median frequency (MDF) splits the periodogram's power in half.")
     if has_trends:
         text.append(
             "Trends are least-squares lines through the contractions, the cycles, or the "

@@ -23,9 +23,9 @@ _STEP_S = _STEP / FS
 _RESPONSE_S = 0.12  # how quickly the effort follows the wish
 
 # These three are chosen to show fatigue within a practical, and are not fitted to data.
-_MOST_SLOWING = 0.3  # of the conduction velocity
-_TIRING_S = 40  # at maximal effort
-_RECOVERY_S = 30
+_MOST_SLOWING = 0.35  # of the conduction velocity
+_TIRING_S = 25  # at maximal effort
+_RECOVERY_S = 60
 
 # How the preset's electrodes are moved.
 PLACEMENTS: dict[str, dict[str, tuple[float, ...]]] = {

@@ -33,7 +33,7 @@ class Protocol:
             self._steps += [
                 Step(f"Get ready for maximal effort {effort} of {efforts}.", _READY_S),
                 Step("Maximum! As hard as you can, and keep breathing.", _MAXIMUM_S, "maximum"),
-                Step("Relax and recover.", pause_s),
+                Step("Relax and recover. “Next step” ends this pause early.", pause_s),
             ]
         self._steps += [
             Step("Get ready for the task.", _READY_S),

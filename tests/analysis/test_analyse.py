@@ -11,6 +11,7 @@ from scipy import signal, stats
 
 import emglab
 from emglab import Event, InputError, Recording, analyse, datasets
+from emglab.analysis._charts import signal_chart
 from emglab.analysis._trends import fit_line
 from emglab.cli import main
 from emglab.simulation import Effort, preset
@@ -139,7 +140,40 @@ def test_graded_efforts_are_set_against_loads_or_force_and_get_no_fatigue_trend(
     for result in analyse(measured), analyse(rec, loads=SIZES_UV / 4):
         assert result.against_force.slope[0] == pytest.approx(4e-6, rel=0.03)
         assert result.trends.empty and "differed between the contractions" in said(result)
-    assert "3 loads, but 4 contractions" in said(analyse(rec, loads=[1, 2, 3]))
+    miscounted = said(analyse(rec, loads=[1, 2, 3]))
+    assert "3 loads, but 4 contractions" in miscounted and "no load to go with each" in miscounted
+
+
+def test_a_line_against_load_has_its_interval_and_may_be_chance():
+    loads = [3, 1, 4, 2]
+    result = analyse(bursts(GRADED, 18), loads=loads)
+    plain = stats.linregress(loads, result.contractions.rms)
+    margin = stats.t.ppf(0.975, 2) * plain.stderr
+    assert result.against_force.slope_high[0] == pytest.approx(plain.slope + margin)
+    assert "which may be chance" in said(result)
+
+
+def test_contractions_that_clipped_throughout_are_counted_drawn_and_not_measured():
+    rec = bursts([(2, 4, 50), (6, 8, 100), (10, 12, 600), (14, 16, 800)], 18)
+    result = analyse(rec.with_data(rec.data.clip(-5e-4, 5e-4)), loads=[1, 2, 3, 4])
+    assert list(result.contractions.rms.isna()) == [False, False, True, True]
+    assert "2 of them" in said(result) and "too few contractions could be" in said(result)
+    times_s, _, high_uv = signal_chart(result, "biceps").band
+    assert np.median(high_uv[(times_s > 10) & (times_s < 12)]) > 400
+
+
+def test_a_few_regular_markers_cost_neither_the_trend_nor_the_force():
+    marks = [Event("marker", at_s) for at_s in (2, 6, 10, 14)]
+    assert set(analyse(bursts([(1, 16, 200)], 18, events=marks)).trends.over) == {"hold"}
+    rec = bursts(GRADED, 18, events=marks)
+    newtons = Recording(np.interp(rec.times_s, [3, 15], [25, 100]), FS, unit="N")
+    assert len(analyse(rec.with_aux(Force=newtons)).against_force) == 1
+
+
+def test_one_far_stronger_effort_gives_no_trend():
+    spans = [(1 + 2 * at, 2 + 2 * at, 1500 if at == 9 else 100) for at in range(10)]
+    result = analyse(bursts(spans, 22))
+    assert result.trends.empty and "effort varied too much" in said(result)
 
 
 def test_a_ramp_is_set_against_its_force_window_by_window():

@@ -6,7 +6,7 @@ from html import escape
 
 from emglab._core.units import on_screen
 from emglab.analysis import Analysis
-from emglab.analysis._internal import contractions_shown, figure
+from emglab.analysis._internal import CONTRACTIONS_KEY, contractions_shown, figure
 from emglab.ui._kit.html import caption, stats, table
 
 _MOST_ROWS = 60
@@ -27,7 +27,7 @@ def headline(analysis: Analysis, channel: str) -> str:
     for trend in analysis.trends.itertuples():
         if (trend.channel, trend.measure) == (channel, "mdf"):
             verdict = "real" if trend.real else "may be chance"
-            figures["Change in MDF"] = f"{trend.change_percent:+.0f} %, {verdict}"
+            figures["Change in MDF"] = f"{trend.change_percent:+z.0f} %, {verdict}"
     lost_s = sum(event.duration_s for event in analysis.left_out if event.channel == channel)
     return stats(figures | {"Left out": f"{lost_s:.0f} s"})
 
@@ -40,5 +40,8 @@ def findings(analysis: Analysis) -> str:
 
 def contractions(analysis: Analysis, channel: str) -> str:
     own = analysis.contractions[analysis.contractions["channel"] == channel]
-    more = caption(f"These are the first {_MOST_ROWS}. The CSV file has all {len(own)}.")
-    return table(*contractions_shown(analysis, own[:_MOST_ROWS])) + more * (len(own) > _MOST_ROWS)
+    if own.empty:
+        return ""
+    more = f"These are the first {_MOST_ROWS}. The CSV file has all {len(own)}."
+    key = caption(more * (len(own) > _MOST_ROWS), CONTRACTIONS_KEY)
+    return table(*contractions_shown(analysis, own[:_MOST_ROWS])) + key
