@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-import numpy as np
 import pandas as pd
 
 from emglab._core.validate import check_number
@@ -17,11 +16,10 @@ from emglab.analysis._contractions import (
 )
 from emglab.analysis._result import Analysis
 from emglab.analysis._trends import FEWEST_CYCLES, fatigue_trends
-from emglab.analysis._trial import REFERENCE_WINDOW_S, Parts, Trial, prepare
+from emglab.analysis._trial import Parts, Trial, greatest_level, prepare
 from emglab.errors import InputError
 from emglab.recording import Event, Recording
 from emglab.recording._internal import listed
-from emglab.signal._internal import greatest_means
 
 
 def analyse(
@@ -155,9 +153,10 @@ def measure(
 
 
 def _reference_exceeded(trial: Trial) -> list[str]:
+    if not trial.full_scale:
+        return []
     envelope = trial.envelope
-    width = max(1, round(REFERENCE_WINDOW_S * envelope.fs))
-    greatest = greatest_means(np.where(trial.in_task, envelope.data, np.nan), width)
+    greatest = greatest_level(envelope, trial.in_task)
     percent = (
         100 * pd.Series(greatest, envelope.channels) / pd.Series(trial.full_scale, dtype=float)
     )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from emglab._core.validate import FloatArray, check_choice
+from emglab.analysis._pieces import pieces
 from emglab.analysis._trends import frequency_slope, median_frequency
 from emglab.analysis._trial import Trial
 from emglab.errors import InputError
@@ -62,9 +63,14 @@ def find_contractions(
     return found
 
 
-def _level(x: FloatArray, trial: Trial) -> FloatArray:
-    width = round(DETECTION_WINDOW_S * trial.emg.fs)
-    return moving_rms(x[None], width)[0] if trial.is_raw and len(x) else x
+def _level(x: FloatArray, trial: Trial) -> np.ndarray:
+    if not trial.is_raw:
+        return x
+    # Single precision is plenty for a threshold, and halves every copy that is made of it.
+    level, width = np.empty(len(x), np.float32), round(DETECTION_WINDOW_S * trial.emg.fs)
+    for own, wide, within in pieces(x[None], width):
+        level[own] = moving_rms(x[None, wide], width)[0, within]
+    return level
 
 
 def _quiet_blocks(level: FloatArray, fs: float, is_rest: bool) -> FloatArray:

@@ -25,6 +25,8 @@ _PLATEAU_SHARE = 0.6  # of the usual RMS: below it, a hold is still rising or al
 # meant to be equal.
 _MOST_RMS_RATIO, _MOST_FORCE_RATIO = 2, 1.25
 _MOST_LIKENESS = 0.9
+# These spare the memory in a long recording, and are far more than a good spectrum needs.
+_LONGEST_FFT, _MOST_FOR_SPECTRUM = 2**18, 500  # samples, and pieces
 _UNSTEADY = "the effort varied too much, which would pass for fatigue or hide it"
 
 COLUMNS = (
@@ -58,9 +60,14 @@ def fit_line(x: FloatArray, y: FloatArray) -> Line:
     return Line(slope, intercept, stdtrit(freedom, 0.975) * sd / math.sqrt(count * x.var()))
 
 
-def median_frequency(x: FloatArray, fs: float) -> FloatArray:
-    """Return the MDF of each row. Gaps add no power, and so move nothing."""
-    return signal.median_frequency(*signal.periodogram(np.nan_to_num(x), fs, axis=-1))
+def median_frequency(x: FloatArray, fs: float) -> float:
+    """Return the MDF of a stretch of one channel. Gaps add no power, and so move nothing."""
+    length, power = min(len(x), _LONGEST_FFT), np.zeros(1)
+    for start in range(0, len(x), length):
+        piece = np.nan_to_num(x[start : start + length])
+        freqs_hz, more = signal.periodogram(np.pad(piece, (0, length - len(piece))), fs)
+        power = power + more
+    return float(signal.median_frequency(freqs_hz, power))
 
 
 def frequency_slope(x: FloatArray, fs: float) -> float:
@@ -68,7 +75,7 @@ def frequency_slope(x: FloatArray, fs: float) -> float:
     times_s, windows = _plateau(x, fs)
     if len(windows) < _FEWEST_WINDOWS:
         return math.nan
-    return np.polyfit(times_s, median_frequency(windows, fs), 1)[0]
+    return np.polyfit(times_s, [median_frequency(window, fs) for window in windows], 1)[0]
 
 
 def _windows(x: FloatArray, fs: float, seconds: float) -> tuple[FloatArray, FloatArray]:
@@ -176,7 +183,8 @@ def _measures(series: Series, fs: float, has_spectrum: bool) -> dict[str, tuple[
         return {"rms": (rms, math.nan)}
     piece_s = float(np.median([np.isfinite(piece).sum() for piece in series.pieces])) / fs
     window_s = min(WINDOW_S, piece_s) / 2
-    windows = np.vstack([_windows(piece, fs, window_s)[1] for piece in series.pieces])
+    some = series.pieces[:: 1 + len(series.pieces) // _MOST_FOR_SPECTRUM]
+    windows = np.vstack([_windows(piece, fs, window_s)[1] for piece in some])
     spectrum = spectrum_of_windows(windows, fs)
     mdf = np.array([median_frequency(piece, fs) for piece in series.pieces])
     return {

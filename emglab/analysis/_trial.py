@@ -10,6 +10,7 @@ import numpy as np
 
 from emglab._core.validate import FloatArray, check_memory, check_number
 from emglab.analysis._hum import without_hum
+from emglab.analysis._pieces import in_pieces, pieces
 from emglab.analysis._screening import Screened, screen
 from emglab.errors import InputError
 from emglab.recording import Event, Recording
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
 # The names of the events that mark a protocol's parts.
 _PARTS = {"rest": ("rest",), "maximum": ("maximum", "mvc"), "task": ("task",)}
 REFERENCE_WINDOW_S = 0.5
-_COPIES = 6  # of the samples, at the busiest moment
+_COPIES = 8  # of the samples, at the busiest moment
+# The fit of the hum looks under 2 s either way, and a high-pass rings for a few of its periods.
+_SETTLING_S, _SETTLING_PERIODS = 2.5, 10
 _SHORTEST_S = 1.0  # the check judges whole seconds
 _HIGHEST_SHARE_OF_RATE = 0.45  # a filter needs some room below half the sampling rate
 
@@ -93,22 +96,25 @@ def prepare(
     hum_hz = mains or next((part.report.mains for part in raw if part.hums), None)
     notes = list(task.notes)
 
+    def cleaned(piece: Recording) -> Recording:
+        piece = piece.band_pass(low_hz, high_hz)
+        return without_hum(piece, hum_hz, high_hz) if hum_hz else piece
+
     def filtered(part: Screened, bad: Iterable[Event], start: Recording | None = None) -> Recording:
         new = start or part.rec
         new = new.blank(bad) if (bad := list(bad)) else new
         if not part.is_raw:
             return new
-        new = new.band_pass(low_hz, high_hz)
-        return without_hum(new, hum_hz, high_hz) if hum_hz else new
+        return in_pieces(new, cleaned, _SETTLING_S + _SETTLING_PERIODS / low_hz)
 
     def smoothed(part: Screened, emg: Recording) -> Recording:
-        return emg.envelope(rms_s=smoothing_s) if part.is_raw else emg
+        if not part.is_raw:
+            return emg
+        return in_pieces(emg, lambda piece: piece.envelope(rms_s=smoothing_s), smoothing_s)
 
     def bad_in(part: Screened, but: Iterable[str] = ()) -> tuple[Event, ...]:
         return () if keep_bad else part.bad([*but, *["mains"] * bool(hum_hz)], low_hz)
 
-    left_out = bad_in(task)
-    emg = filtered(task, left_out)
     in_maximum, in_rest, in_task = (_marked(rec, part) for part in ("maximum", "rest", "task"))
     if not in_task.any():  # with no task marked, it is all but the maximum
         in_task = ~in_maximum if not in_maximum.all() else in_maximum
@@ -121,6 +127,12 @@ def prepare(
         within = within if within.any() else ~within
         full_scale = _full_scale(peak, within, rec, notes)
         notes += _reference_faults(source, within, full_scale)
+        del peak  # it may be as large as the task
+
+    left_out = bad_in(task)
+    emg = timing = filtered(task, left_out)
+    if left_out or task.stalls.any():
+        timing = filtered(task, (), task.without_stalls())
 
     rest: dict[str, FloatArray] = {}
     if parts.rest:
@@ -131,11 +143,12 @@ def prepare(
         rest = dict(zip(rec.channels, emg.data[:, in_rest], strict=True))
 
     misleading = bad_in(task, ["clipping", "quantisation", "dropout", "unusable"])
+    doubtful = np.isnan(rec.blank(misleading).data)
     return Trial(
         emg=emg,
         envelope=smoothed(task, emg),
-        timing=filtered(task, (), task.without_stalls()),
-        doubtful=np.isnan(rec.blank(misleading).data),
+        timing=timing,
+        doubtful=doubtful,
         in_task=in_task,
         rest=rest,
         full_scale=full_scale,
@@ -188,12 +201,20 @@ def _matching(other: Recording, rec: Recording, what: str, notes: list[str]) -> 
     return [name for name in rec.channels if name in other.channels]
 
 
+def greatest_level(envelope: Recording, within: np.ndarray) -> FloatArray:
+    """Return each channel's greatest half-second among these samples; NaN if it has none."""
+    width = max(1, round(REFERENCE_WINDOW_S * envelope.fs))
+    levels = [
+        greatest_means(np.where(within[wide], envelope.data[:, wide], np.nan), width)
+        for _, wide, _ in pieces(envelope.data, width)
+    ]
+    return np.fmax.reduce(levels)
+
+
 def _full_scale(
     envelope: Recording, within: np.ndarray, rec: Recording, notes: list[str]
 ) -> dict[str, float]:
-    width = max(1, round(REFERENCE_WINDOW_S * envelope.fs))
-    greatest = greatest_means(np.where(within, envelope.data, np.nan), width)
-    levels = dict(zip(envelope.channels, greatest, strict=True))
+    levels = dict(zip(envelope.channels, greatest_level(envelope, within), strict=True))
     names = _matching(envelope, rec, "reference", notes)
     if useless := [name for name in names if not levels[name] > 0]:
         notes.append(f"The reference has no good half-second of EMG in {listed(useless)}.")

@@ -97,6 +97,19 @@ def test_lasting_hum_is_subtracted_rather_than_left_out():
     assert "50 Hz" in result.methods
 
 
+def test_working_in_pieces_changes_no_result(monkeypatch):
+    rec = bursts([(2, 5, 600), (9, 50, 200)], 54, events=[Event("maximum", 1, 6)])
+    x = rec.data + 2e-4 * np.sin(2 * np.pi * 50.04 * rec.times_s)
+    x[0, 23_900:24_100] = np.nan  # across the join of two pieces
+    whole = analyse(rec.with_data(x))
+    monkeypatch.setattr("emglab.analysis._pieces._VALUES", 1000)
+    monkeypatch.setattr("emglab.analysis._trends._LONGEST_FFT", 4096)
+    apart = analyse(rec.with_data(x))
+    np.testing.assert_allclose(apart.emg.data, whole.emg.data, atol=1e-6)  # under the noise
+    pd.testing.assert_frame_equal(apart.contractions, whole.contractions, rtol=0.005, atol=0)
+    assert apart.methods == whole.methods
+
+
 def test_a_known_fall_in_frequency_is_found_within_its_interval():
     # Playing a signal ever more slowly scales its whole spectrum: here by 20 % in 30 s.
     fine = signal.resample_poly(carrier(30, 0), 8, 1)
@@ -244,9 +257,8 @@ def test_real_recordings_get_the_analysis_that_suits_them():
     assert hold.over == "hold" and hold.slope_low < (107 - 127) / 24 < hold.slope_high
     cycles = analyse(datasets.load("gait")).cycles
     peaks = dict(zip(cycles.channels, cycles.mean().argmax(axis=1), strict=True))
-    assert [peaks[name] for name in ("VL", "GM", "SO", "BF")] == pytest.approx(
-        [8, 40, 47, 92], abs=4
-    )
+    for name, percent in {"TA": 2, "VL": 8, "GM": 40, "SO": 47, "BF": 92}.items():
+        assert abs((peaks[name] - percent + 50) % 100 - 50) <= 4  # 100 % is the next 0 %
 
 
 def test_the_report_is_one_file_and_keeps_names_as_text(tmp_path):

@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
-import numpy as np
 from bokeh.events import Tap
 
 from emglab._core.files import table_as_csv
@@ -113,6 +112,7 @@ class AnalysisPanel(Panel):
         self._edges, self._is_new = Edges(), True
         self._parts: Any = None  # checked; None until it has been done for these recordings
         self._trial: Any = None  # filtered, likewise
+        self._analysis: Any = None
         self._headline, self._findings, self._table, self._caption = (Html() for _ in range(4))
         self._signal = ChartPlot("signal", 250)
         self._signal.plot.on_event(Tap, self.guard(self._tap, redraw=True))
@@ -215,10 +215,11 @@ class AnalysisPanel(Panel):
         if self._trial is None or changed & _FILTERS:
             band_hz = values["high_pass_hz"], values["low_pass_hz"]
             settings = (values[name] for name in ("smoothing_s", "mains", "keep_bad"))
+            self._trial = self._analysis = None  # the old and the new need not both fit in memory
             self._trial = prepare(self._parts, band_hz, *settings)
         first, last = sorted([values["from_percent"], values["until_percent"]])
-        percent = np.linspace(0, 100, len(self._trial.in_task))
-        in_task = self._trial.in_task & (first <= percent) & (percent <= last)
+        in_task = self._trial.in_task.copy()
+        in_task[: len(in_task) * first // 100] = in_task[len(in_task) * last // 100 :] = False
         channel, partner = self._trial.emg.channels[values["channel"]], values["partner"]
         loads = controls.typed_loads(values["loads"])
         self._analysis = measure(
