@@ -15,7 +15,7 @@ from emglab.errors import InputError
 from emglab.recording import Event, Recording
 from emglab.recording._internal import gap_notes
 
-# 100 MB here and twice that as a Recording, which leaves room for its analysis in Binder's 1 GB.
+# 100 MB here and twice that as a Recording, which can still be saved within Binder's 1 GB.
 MOST_VALUES = 25_000_000
 _VERSION = 1
 

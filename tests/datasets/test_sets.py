@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from emglab import InputError, datasets, extract_features
 from emglab.datasets import DataUnavailableError
@@ -60,6 +61,25 @@ def test_the_gesture_labels_become_events():
     rec = datasets.load("gestures", "45612-1_1.txt")
     assert [event.name for event in rec.events] == ["rest", "flexion"] * 6
     assert rec.events[1].start_s == 942 / 200
+
+
+@pytest.mark.needs("gestures")
+def test_the_gestures_are_told_apart_as_well_as_by_an_independent_analysis():
+    def visit(name):
+        windows, labels = [], []
+        for number in range(1, 8):
+            rec = datasets.load("gestures", f"{name}_{number}.txt")
+            for event in rec.events[1::2]:
+                held = rec.crop(event.start_s + 1, event.stop_s).windows(0.2).data
+                windows, labels = [*windows, *held], labels + [number] * len(held)
+        rows = np.reshape(windows, (-1, 40))
+        features = extract_features(rows, 200, ["mav", "wl", "zc", "ssc"])
+        return np.reshape(features, (len(labels), -1)), labels
+
+    model = LinearDiscriminantAnalysis().fit(*visit("45612-1"))
+    # That analysis scored 95–97 % on the other visit, and 48–74 % on the other person.
+    assert 0.93 < model.score(*visit("45612-2")) < 0.99
+    assert 0.45 < model.score(*visit("21547-1")) < 0.77
 
 
 @pytest.mark.needs("grid")

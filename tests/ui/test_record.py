@@ -86,6 +86,13 @@ def test_a_source_that_fails_leaves_the_last_recording(panel):
     assert panel.recording.data.tolist() == [list(range(FS))]
 
 
+def test_a_recording_too_large_for_the_server_is_saved_but_not_analysed(panel, monkeypatch):
+    follow_the_protocol(panel, task=0.3)
+    monkeypatch.setenv("EMGLAB_MAX_UPLOAD_MB", "0.1")
+    panel.controls["analyse"].press()
+    assert "at most 0.1 MB" in str(panel.error) and panel.controls["save"].make()[1]
+
+
 def test_a_recording_that_nobody_watches_ends(panel, monkeypatch):
     monkeypatch.setattr(_panel, "_ABANDONED_AFTER_S", 0)
     panel.controls["start"].press()

@@ -29,6 +29,7 @@ from emglab.ui._kit.html import caption
 from emglab.ui._kit.panel import Names, Panel, Values
 from emglab.ui._kit.sidebar import box
 from emglab.ui._kit.stage import Html
+from emglab.ui._kit.upload import upload_limit_mb
 from emglab.ui.record import _controls as controls
 from emglab.ui.record._challenges import CHALLENGES
 from emglab.ui.record._monitor import Monitor, Spectrum
@@ -301,10 +302,16 @@ class RecordPanel(Panel):
         """Put the analysis in this panel's place, since another page would have another kernel."""
         from emglab.ui.analysis import AnalysisPanel
 
+        recording = self._recorded()
+        if recording.data.nbytes > 1e6 * upload_limit_mb():  # which is what the server can bear
+            raise InputError(
+                f"This server analyses at most {upload_limit_mb():g} MB of samples. Save the "
+                "recording, and analyse it on your own computer."
+            )
         if self._analysis:
-            self._analysis.open(self._recorded())
+            self._analysis.open(recording)
         else:
-            self._analysis = AnalysisPanel(self._recorded())
+            self._analysis = AnalysisPanel(recording)
         body = next(part for part in self._view.children if "emg-body" in part._dom_classes)
         before = self._view.children
 
