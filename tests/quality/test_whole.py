@@ -62,10 +62,11 @@ def checked(x, fs=FS, unit="a.u."):
         (3 * EMG + noise() + 2 * tone(T, FS, 50, 0), "uV"),
         (signal.sosfilt(signal.butter(2, (20, 450), "band", fs=FS, output="sos"), noise()), "a.u."),
         (np.round(512 + 0.25 * noise()), "counts"),
+        ((2.9 + 2 * (T > 15)) * EMG * 1.2 + noise(), "uV"),
     ],
     ids=[
         *("white", "with pops", "one step, with tones", "two steps", "a few microvolts"),
-        *("behind the usual band-pass", "the last bit alone"),
+        *("behind the usual band-pass", "the last bit alone", "hovering at the limit"),
     ],
 )
 def test_a_channel_without_activity_is_quiet_and_does_not_pass(x, unit):

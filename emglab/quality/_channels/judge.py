@@ -90,7 +90,10 @@ def judge_channels(seconds: Seconds, fs: float, in_volts: bool, mains: int | Non
     stirs = above_softest_db > STEADY_DB
     envelope = _is_envelope(seconds, usable, stirs, has_beats)
     bursts = stirs | ((seconds.swing_db > BURST_DB) & (fs >= FULL_FS))
-    idle = _is_faint(seconds, fs, in_volts, stirs) | (_is_noise(seconds, fs) & ~bursts)
+    faint = _is_faint(seconds, fs, in_volts, stirs)
+    # A channel that hovers at the limit is at rest in the seconds just above it too.
+    faint |= (measure.mean(faint, usable) > 0.5) & ~bursts
+    idle = faint | (_is_noise(seconds, fs) & ~bursts)
     candidates = usable & ~idle & ~between
     active = _has_activity(seconds, fs, candidates, bursts & sound)
     tiny = (seconds.step > 1 / FEW_STEPS) | (in_volts & (seconds.sd < NOISE_V))

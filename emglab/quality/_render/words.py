@@ -80,7 +80,7 @@ def _sentence(row: Mapping[Any, Any], mains: int | None) -> str:
     if row["heart_bpm"] > 0:
         running.append(f"a heartbeat of {row['heart_bpm']:.0f} a minute")
     if running:
-        harmless = "" if row["mains"] or row["ecg"] else ", too faintly to matter"
+        harmless = ", too faintly to matter" * (content == "emg" and not row["mains"] + row["ecg"])
         text += f"; {_listed(running)} run{'s' * (len(running) == 1)} through it{harmless}"
     return f"{text}."
 
