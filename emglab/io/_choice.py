@@ -9,7 +9,7 @@ import numpy as np
 from emglab._core.units import SPELLINGS, VOLTS_PER
 from emglab.errors import InputError
 from emglab.io._looks import FLAT, RAMP, RAW, SLOW, is_empty, look_of, runs_on_across
-from emglab.io._names import is_muscle, is_processed, stem_of
+from emglab.io._names import is_muscle, is_processed, on_the_scalp, stem_of
 from emglab.io._packed import PIECE
 from emglab.io._signal import EMG, ENVELOPE, MARKER, UNKNOWN, Signal, changed, stored
 from emglab.recording._internal import listed
@@ -25,6 +25,8 @@ def with_kinds_checked(signals: Sequence[Signal]) -> list[Signal]:
     A channel that the file calls EMG may be drifting or dead, which is for `check` to say. A slow
     curve with no raw signal beside it may be a sensor's envelope.
     """
+    scalp = on_the_scalp(signal.name for signal in signals if signal.kind == UNKNOWN)
+    signals = [changed(s, kind="other biosignal") if s.name in scalp else s for s in signals]
     looks = {s: look_of(s) for s in signals if s.kind in (EMG, UNKNOWN)}
     # With a name or a unit of EMG, an empty column is a channel that was lost.
     empty = {s for s in looks if not (is_named_emg(s) or s.unit in SPELLINGS.keys() - {""})}

@@ -18,7 +18,8 @@ _KIND_OF_NAME = {  # the first match wins, so "EMG 1: ACC X" is motion
     r"(all|sample|tick|rel|abs)time\w*|"
     r"^(t|ts|s|ms|x|x value|secs?|(milli|micro)?seconds?)$|时间|時間|время",
     "motion": r"acc[xyz]?|accel\w*|gyr\w*|mag[xyz]?|magnet\w*|imu|quat(ernion)?|orient\w*|angle|"
-    r"gonio\w*|pitch|roll|yaw|[xyz] axis|position|velocity|speed|xyz|^[agm] ?[xyz]( \d+)?$",
+    r"gonio\w*|pitch|roll|yaw|[xyz] axis|position|velocity|speed|xyz|^[agm] ?[xyz]( \d+)?$|"
+    r"[ag][xyz]$",
     "marker": r"mark(er)?s?|events?|trig(ger)?s?|sync\w*|status|switch\w*|digital|button|"
     r"annotations?|(re)?stim(ulus|ulator|ulation)?( \w{1,3})?$",
     "other": r"batt\w*|temperature|temp( \d+| c)?$|impedance|rssi|not used|percent|gait cycle|"
@@ -32,6 +33,7 @@ _KIND_OF_NAME = {  # the first match wins, so "EMG 1: ACC X" is motion
     r"^[fm] ?\d* ?[xyz]( \d+)?$",
     "other biosignal": r"e[ckeo]g|eda|gsr|ppg|bvp|resp\w*|spo 2|sm?o 2|vo 2|heart|hr|pulse",
 }
+_SCALP = re.compile(r"(?i)(fp|af|f[ct]?|cp?|tp?|po?|o|i)(\d|10|z)(-\w{1,3})?")
 _CONDITION = re.compile(r"\b(position|velocity|speed)\b")  # of a trial, in "EMG speed 2"
 _PROCESSED = re.compile(
     r"\b(filt(ered)?|filtrad[oa]|notch(ed)?|band ?pass(ed)?|(pre)?processed|clean(ed)?|"
@@ -115,6 +117,12 @@ def is_envelope(name: str) -> bool:
             rf"\b(rms|abs|env|envelope|{rectified}|integ\w+|smooth(ed)?|iemg|mav)\b", _words(name)
         )
     )
+
+
+def on_the_scalp(names: Iterable[str]) -> set[str]:
+    """Return the names of the 10-20 system, if one is among them that can be nothing else."""
+    found = {name for name in names if _SCALP.fullmatch(name)}
+    return found if any(re.match(r"(?i)fp[12]|\w{1,2}z", name) for name in found) else set()
 
 
 def is_processed(name: str) -> bool:

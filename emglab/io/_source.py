@@ -36,7 +36,7 @@ class Source:
         if isinstance(self.stream, io.BytesIO):
             return self.stream.getvalue()
         check_memory(self.name, self.size, "export a shorter stretch or fewer channels")
-        return self.rewound().read()
+        return self.rewound().read(self.size)  # with no size, it would be copied once more
 
     def claim(self, count: float) -> None:
         """Count bytes that the file says it holds, before any memory is taken for them."""

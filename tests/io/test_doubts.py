@@ -39,6 +39,9 @@ def mat(**variables):
         ("position_1_emg,EMG speed 2,speed", [0, 1]),
         ("Biceps RMS,ch1,ch2", [1, 2]),
         ("x,y,z,value", [3]),
+        ("Shank_Ax,Shank_Gy,TA", [2]),
+        ("Fp1,C3,EXG1", [2]),
+        ("C1,C2,C3", [0, 1, 2]),
     ],
 )
 def test_copies_and_other_signals_go_to_aux(heading, taken):
@@ -207,3 +210,28 @@ def test_vicon_events_count_from_the_first_frame_exported():
     head += "Devices\n1000\n,,Myon - Voltage\nFrame,Sub Frame,LTA\n,,mV"
     rec = read_text(table(head, 201 + N // 10, N % 10, X[0]))
     assert rec.events == (Event("Left Foot Strike", 0.5),)
+
+
+def test_labview_without_a_time_column():
+    head = "Channels,2\nSamples,640,640\nY_Unit_Label,Volts,Volts\nX_Dimension,Time,Time\nX0,0,0\n"
+    head += "Delta_X,0.001,0.001\n***End_of_Header***\nX_Value,Biceps,Triceps,Comment"
+    rec = read_text(table(head, [""] * 640, *X[:2] / 1000))
+    assert (rec.channels, rec.fs, rec.unit) == (("Biceps", "Triceps"), 1000, "V")
+    np.testing.assert_allclose(rec.data, X[:2] / 1000)
+
+
+def test_settings_beside_the_samples_are_no_events():
+    keys, values = ["Record Length", "Interval", "Vertical Units"], [640, 0.001, "V"]
+    rec = read_text(table("", keys + [""] * 637, values + [""] * 637, T, X[0]))
+    np.testing.assert_array_equal(rec.data, X[:1])
+    assert not rec.events and any("mentions V" in note for note in rec.notes)
+
+
+def test_time_stamps_with_grouped_thousands():
+    text = "time;emg\n" + "".join(f"1.456.789.012.{n:03}.000;{x:.0f}\n" for n, x in enumerate(X[0]))
+    assert read_text(text).fs == 1000
+
+
+def test_listed_units_follow_their_names():
+    head = "CHANNEL_NAMES,TA,SOL\nCHANNEL_UNITS,uV,mV\nSOL,TA,TIME"
+    np.testing.assert_allclose(read_text(table(head, *X[:2], T)).data, X[:2] * [[1e-3], [1e-6]])

@@ -32,6 +32,7 @@ from emglab.io._text.table import Table
 from emglab.recording import Event
 from emglab.recording._internal import listed
 
+SIDE_ROWS = 20  # settings or sums that stand beside a long table are within its first rows
 _SUMMARY = re.compile(r"(?i)(mean|average|median|sum|total|max|min|sd|std|rms|peak)")
 
 
@@ -63,6 +64,8 @@ def plain(table: Table) -> Contents:
             # A few cells beside a long table are someone's sums.
             if length >= 100 and _has_a_few_values(signal.samples):
                 signal = replace(signal, kind=LABEL)
+                if np.isnan(signal.samples[SIDE_ROWS:]).all():  # and mark no moment
+                    signal = replace(signal, samples=np.empty(0))
         signals[at] = replace(signal, fs=signal.fs or fs)
     if table.delimiter == "," and table.types == "nn" and not any(names):
         second = table.columns[1]
@@ -75,7 +78,9 @@ def plain(table: Table) -> Contents:
     if contents.rate_problem == Contents.rate_problem:
         contents = replace(contents, rate_problem=rate_doubt(table.lines) or contents.rate_problem)
     events = [Event("marker", at_s) for at_s in described.markers_s]
-    return replace(contents, events=events)._with(units_mentioned=units_mentioned(table.lines))
+    beside = [f"({words.text})" for words in table.words if words.stop <= SIDE_ROWS]
+    mentioned = units_mentioned(table.lines + beside)
+    return replace(contents, events=events)._with(units_mentioned=mentioned)
 
 
 def _is_measured(signal: Signal) -> bool:
@@ -119,6 +124,8 @@ def _add_described(
         if table.types[at] == NUMBER and _is_measured(column(names[at], table.columns[at]))
     ]
     choices = [filled, measured, list(range(max(filled, default=-1) + 1))]
+    if described.names and len({*described.names} & {*names}) == len(described.names):
+        choices.insert(0, [names.index(name) for name in described.names])
     if described.columns and max(described.columns) <= len(names) - (0 in described.columns):
         choices.insert(0, [number - (0 not in described.columns) for number in described.columns])
 

@@ -10,7 +10,7 @@ from emglab.io._contents import Contents
 from emglab.io._events import Mark, is_personal, is_restless, run_mark
 from emglab.io._formats.devices import LAYOUTS
 from emglab.io._formats.headings import headings
-from emglab.io._formats.plain import plain
+from emglab.io._formats.plain import SIDE_ROWS, plain
 from emglab.io._names import kind_of, printable
 from emglab.io._signal import LABEL, MARKER, TIME
 from emglab.io._source import Source
@@ -73,7 +73,8 @@ def _marks(table: Table) -> Iterator[tuple[tuple[int, str], list[Mark]]]:
             continue
         # Text that never changes says what the file is, and words among numbers are bad cells.
         constant = runs[0].stop - runs[0].row >= length
-        if is_marker or (table.types[at] == TEXT and not constant):
+        is_setting = not name and runs[-1].stop <= SIDE_ROWS < length / 10 and len(runs) > 1
+        if is_marker or (table.types[at] == TEXT and not constant and not is_setting):
             marks = [run_mark(printable(x.text), x.row, min(x.stop, length)) for x in runs]
             yield (at, name or f"column {at + 1}"), marks
 

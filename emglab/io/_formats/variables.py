@@ -118,7 +118,7 @@ def _rate_doubts(arounds: list[ChainMap[str, Any]]) -> list[str]:
         f"{key} = {numbers(value).item():g}": None
         for around in arounds[:20]
         for key, value in around.items()
-        if re.search("^fs|fs$|rate|freq", key) and numbers(value).size == 1
+        if re.search("^fs|fs$|^ts$|rate|freq|period", key) and numbers(value).size == 1
     }
     return [f"mentions {listed(found, 4)}, but not clearly as its one sampling rate"] * bool(found)
 

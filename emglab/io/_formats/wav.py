@@ -12,7 +12,7 @@ from emglab._core.versioned import check_version
 from emglab.errors import InputError
 from emglab.io._contents import Contents, Extras
 from emglab.io._packed import packed
-from emglab.io._signal import EMG, Signal, signal_of
+from emglab.io._signal import EMG, signal_of
 from emglab.io._source import Source
 from emglab.io._written import VERSION, WAV_LIST_TYPE, origin_note
 from emglab.recording import Event
@@ -27,15 +27,17 @@ def scan(source: Source) -> Contents:
             if "Unknown wave file format" not in str(error):
                 raise
             raise InputError(f"{source.name} is compressed sound: export it as PCM WAV.") from None
-    rows = np.atleast_2d(np.require(samples, requirements="W").T)
+    rows = np.atleast_2d(samples.T)
     if "version" in facts:
         return _as_written(rows, facts, source)
-    if rows.dtype == np.uint8:
-        rows = rows.astype(np.int16) - 128
-    elif rows.dtype.kind == "i" and 8 * rows.itemsize > facts["bits"]:  # SciPy pads 24 bits to 32
-        rows = rows >> (8 * rows.itemsize - facts["bits"])
+    padding = 8 * rows.itemsize - facts["bits"] if rows.dtype.kind == "i" else 0  # 24 bits to 32
+    scale, offset = 0.5 ** max(0, padding), -128 if rows.dtype == np.uint8 else 0
     unit = "" if rows.dtype.kind == "f" else "counts"
-    return Contents("WAV", [Signal(f"ch{at}", row, float(fs), unit) for at, row in enumerate(rows)])
+    signals = [
+        signal_of(f"ch{at}", packed(row, scale, offset), float(fs), unit)
+        for at, row in enumerate(rows)
+    ]
+    return Contents("WAV", signals)
 
 
 def _look_through_chunks(source: Source) -> dict[str, Any]:

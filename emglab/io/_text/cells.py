@@ -88,6 +88,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     for cell in cells:
         for mark, other in (".,", ",."):
             votes[mark] += mark in cell and not _GROUPED[other].fullmatch(cell.translate(_TYPESET))
+            votes[other] += cell.count(mark) > 1  # only thousands are marked twice
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark])
     # Among 987, 994 and 990, "1.002" is a thousand and two.

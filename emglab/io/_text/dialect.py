@@ -140,6 +140,9 @@ def _first_row(lines: list[str], delimiter: str, model: str) -> int:
     left = len(model) - len(model.lstrip(BLANK))  # a table need not start in the first column
     for at in range(len(lines)):
         own = signature(at)
+        below = map(signature, range(at + 1, min(at + 20, len(lines))))
+        if TEXT in own[:left] and any(row.startswith(TEXT * len(model)) for row in below):
+            continue  # a setting, with its label left of the table and the row of names to come
         if _fits(own, model) and own.count(NUMBER) >= model.count(NUMBER):
             break
         # A row with a gap or a bad cell starts the data if good rows follow it.

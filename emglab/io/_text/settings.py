@@ -74,7 +74,7 @@ def units_mentioned(lines: list[str]) -> list[str]:
     """Return the units of voltage that stand anywhere in these lines."""
     text = "\n".join(line[:500] for line in lines[:2000])
     found = re.findall(r"(?<![^\W_])([muµμ]V|(?i:(?:milli|micro)?volts?))(?![^\W_])", text)
-    found += re.findall(r"(?<=[\d ])V(?=[)\]])", text)
+    found += re.findall(r"(?<=[\d (\[])V(?=[)\]])", text)
     return list(dict.fromkeys(map(standard_unit, found)))
 
 
