@@ -17,14 +17,15 @@ from emglab import __version__
 from emglab._core.files import atomic_path, table_as_csv
 from emglab._core.workers import run_points
 from emglab.course._assignments import read_assigned, version_of
-from emglab.course._cells import RUBRIC, read_notebook
-from emglab.course._marking import STOPPED, Result, mark_exercises, written_answers
-from emglab.course._returned import Returned, identify, lesson_of, notebooks_in
+from emglab.course._cells import RUBRIC, marking, read_notebook
+from emglab.course._marking import STOPPED, Result, headings, mark_exercises, written_answers
+from emglab.course._returned import Returned, files_in, identify, lesson_of, named_in
 from emglab.course._roster import read_names, read_seeds, read_text, rows_under
 from emglab.errors import InputError
 
 Row = dict[str, Any]
 _WRITTEN = ["id", "question", "answer", "mark", "out_of", "comment", "asked", "rubric", "key"]
+_YOUR_DECISION = "The total is left for you to decide."
 _GRADES = ["id", "name", "total", "out_of", "exercises", "written", "note", "file"]
 
 
@@ -38,23 +39,35 @@ def grade(downloads: list[Path], course: Path, jobs: int | None = None) -> Itera
         p.stem: read_assigned(course, p.stem, "") for p in sources if p.stem == p.parent.name
     }
     by_lesson = defaultdict(list)
-    for name, content in (file for download in downloads for file in notebooks_in(download)):
-        if (notebook := read_notebook(content)) is None:
+    unread: dict[str, str] = {}  # for a student, a file of theirs that could not be marked
+    others: dict[str, str] = {}  # and one that is no notebook, such as a PDF
+    for name, content in (file for download in downloads for file in files_in(download)):
+        senders = named_in(re.sub("|".join(map(re.escape, assigned)), " ", name), seeds, names)
+        theirs = dict.fromkeys(senders, name)
+        if content is None:
+            others |= theirs
+        elif (notebook := read_notebook(content)) is None:
+            unread |= theirs
             yield f"Check {name}: it is damaged, or not a notebook."
         elif (lesson := lesson_of(notebook, assigned)) is None:
+            unread |= theirs
             yield f"Check {name}: it is none of the lessons that were assigned."
         elif (file := identify(name, notebook, lesson, seeds, names)).student is None:
             yield f"Check {name}: it does not show whose it is. Put the student's id in its name."
         else:
             by_lesson[lesson].append(file)
+    heard_from = {file.student for files in by_lesson.values() for file in files} | set(unread)
+    for student in sorted(others.keys() - heard_from):
+        unread[student] = others[student]
+        yield f"Check {others[student]}: it is not a notebook, and {student} handed in none."
     if not by_lesson:
         raise InputError(f"There is no notebook to mark in {', '.join(map(str, downloads))}.")
     for lesson, files in sorted(by_lesson.items()):
-        yield from _grade_lesson(course, lesson, files, jobs)
+        yield from _grade_lesson(course, lesson, files, unread, jobs)
 
 
 def _grade_lesson(
-    course: Path, lesson: str, files: list[Returned], jobs: int | None
+    course: Path, lesson: str, files: list[Returned], unread: dict[str, str], jobs: int | None
 ) -> Iterator[str]:
     folder, seeds, names = course / "marked" / lesson, read_seeds(course), read_names(course)
     (folder / "feedback").mkdir(parents=True, exist_ok=True)
@@ -73,12 +86,17 @@ def _grade_lesson(
         results = dict(tqdm(done, lesson, len(files), leave=False, unit="file", disable=None))
 
     grades, written = [], []
+    out_of = sum(marking(c).get("points", 0) for c in read_assigned(course, lesson, "").cells)
     for student in seeds:
         row: Row = {"id": student, "name": names.get(student, "")}
         page = folder / "feedback" / f"{student}.html"
         page.unlink(missing_ok=True)
         if not (theirs := [at for at, file in enumerate(files) if file.student == student]):
-            grades.append(row | {"total": 0, "note": "Nothing was handed in."})
+            if student in unread:
+                row["note"] = f"{unread[student]} could not be marked. {_YOUR_DECISION}"
+            else:
+                row |= {"total": 0, "note": "Nothing was handed in."}
+            grades.append(row | {"out_of": out_of})
             continue
         best = max(theirs, key=lambda at: _rank(files[at], results[at]))
         file, marks = files[best], results[best]
@@ -92,7 +110,8 @@ def _grade_lesson(
         several = [f"The best of {len(theirs)} files counts."] * (len(theirs) > 1)
         row |= _sums(marks, answers) | {"file": file.name, "note": " ".join(doubts + several)}
         if file.owner in (student, None):
-            page.write_text(_feedback(lesson, row, marks, answers), "utf-8")
+            titles = headings(points[best]["assigned"])
+            page.write_text(_feedback(lesson, row, marks, answers, titles), "utf-8")
         else:
             row["total"] = None
         grades.append(row | {f"exercise {each.name}": each.points for each in marks})
@@ -107,8 +126,8 @@ def _grade_lesson(
     yield f"{lesson}: {count} of {len(seeds)} students handed in. The grades are in {folder}."
     if unnamed := sum(file.sender is None for file in files):
         yield (
-            f"  Files without a student's id or name in theirs: {unnamed}. Each counts for the "
-            "student for whom it was made."
+            f"  Files whose names show no student: {unnamed}. Each counts for the student for "
+            "whom it was made."
         )
     if waiting := sum(row["mark"] is None for row in written):
         yield f"  Written answers to mark: {waiting}. Fill in written.csv, then run this again."
@@ -140,7 +159,7 @@ def _rank(file: Returned, marks: list[Result]) -> tuple[Any, ...]:
 def _doubts(file: Returned, files: list[Returned], marks: list[Result], seed: int) -> Iterator[str]:
     for other in files:
         if other.owner not in (other.student, None):
-            left = " The total is left for you to decide." * (other is file)
+            left = f" {_YOUR_DECISION}" * (other is file)
             yield f"{other.name} was made for {other.owner}.{left}"
     if file.owner in (file.student, None) and file.seed != seed:
         yield f"{file.name} lacks the seed that was handed out, and was marked with that seed."
@@ -198,20 +217,23 @@ def _save(table: pd.DataFrame, path: Path) -> None:
         scratch.write_text(table_as_csv(table), "utf-8-sig")
 
 
-def _feedback(lesson: str, row: Row, marks: list[Result], answers: list[Row]) -> str:
+def _feedback(
+    lesson: str, row: Row, marks: list[Result], answers: list[Row], titles: dict[str, str]
+) -> str:
     def score(points: float | None, out_of: float) -> str:
         return "not marked yet" if points is None else f"{points:g} of {out_of:g}"
 
     title = escape(f"{lesson}: feedback for {row['name'] or row['id']}")
     parts = [f"<h1>{title}</h1><p>In all: <b>{score(row['total'], row['out_of'])}</b></p>"]
     for each in marks:
+        heading = titles.get(each.name, f"Exercise {each.name}")
         parts.append(
-            f"<h2>Exercise {escape(each.name)}: {score(each.points, each.out_of)}</h2>"
+            f"<h2>{escape(heading)} ({score(each.points, each.out_of)})</h2>"
             f"<pre>{escape(each.answer)}</pre><p>{escape(each.message)}</p>"
         )
     for number, answer in enumerate(answers, start=1):
         parts.append(
-            f"<h2>Written question {number}: {score(answer['mark'], answer['out_of'])}</h2>"
+            f"<h2>Written question {number} ({score(answer['mark'], answer['out_of'])})</h2>"
             f"<p>{escape(answer['asked'].replace('**', ''))}</p>"
             f"<pre>{escape(answer['answer'] or 'Not answered.')}</pre>"
             f"<p>{escape(answer['comment'])}</p>"

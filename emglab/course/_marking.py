@@ -1,6 +1,7 @@
 """Marking one returned notebook: running its answers against the checks, and finding its prose."""
 
 import contextlib
+import re
 import shutil
 import tempfile
 from collections import defaultdict
@@ -73,7 +74,8 @@ def mark_exercises(assigned: Any, returned: Any, seed: int, files: Path) -> list
             add(cell.source)
         if name:
             add_theirs(f"after {name}")
-    # An answer may rest on a cell further down, which the student had run before it.
+    # A cell further down, which the student had run first, may hold the answer or a part of it.
+    at_the_end = [add(cell.source) for cell, _, _ in checks]
     again = []
     for cell, answers, _ in checks:
         for answer in answers:
@@ -82,13 +84,26 @@ def mark_exercises(assigned: Any, returned: Any, seed: int, files: Path) -> list
     _run(steps, files)
 
     results = []
-    for (cell, answers, first), second in zip(checks, again, strict=True):
-        passed = next((step for step in (first, second) if _passed(step)), None)
+    for (cell, answers, first), *later in zip(checks, at_the_end, again, strict=True):
+        passed = next(filter(_passed, [first, *later]), None)
         name, out_of = marking(cell)["grade_id"].removesuffix("_check"), marking(cell)["points"]
         code = "\n\n".join(answer.source for answer in answers)
         message = _praise(passed) if passed else _complaint(answers, first)
         results.append(Result(name, out_of if passed else 0, out_of, code, message))
     return results
+
+
+def headings(assigned: Any) -> dict[str, str]:
+    """Return the heading under which the students saw each exercise, if it has its own."""
+    found, above = {}, []
+    for cell in assigned.cells:
+        if cell.cell_type == "markdown":
+            above += re.findall(r"^#+ .*", cell.source, re.M)
+        elif marking(cell).get("grade"):
+            if above and above[-1].startswith("### "):
+                found[marking(cell)["grade_id"].removesuffix("_check")] = above[-1][4:]
+            above = []
+    return found
 
 
 def written_answers(assigned: Any, returned: Any) -> list[Written]:

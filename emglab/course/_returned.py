@@ -41,8 +41,8 @@ class Returned:
         return _COPY_NUMBER.sub("", self.name)
 
 
-def notebooks_in(download: Path) -> Iterator[tuple[str, bytes]]:
-    """Yield the name and content of each notebook in a folder, a zip file or a single file."""
+def files_in(download: Path) -> Iterator[tuple[str, bytes | None]]:
+    """Yield each file's name in a folder or a zip file, with its content if it is a notebook."""
     if not download.exists():
         raise InputError(f"There is no folder or file {download}.")
     paths = sorted(download.rglob("*")) if download.is_dir() else [download]
@@ -51,12 +51,14 @@ def notebooks_in(download: Path) -> Iterator[tuple[str, bytes]]:
         if path.suffix.lower() == ".zip" and not _is_hidden(name):
             try:
                 with zipfile.ZipFile(path) as archive:
-                    for inner in filter(_is_notebook, sorted(archive.namelist())):
-                        yield inner if path == download else f"{name}/{inner}", archive.read(inner)
+                    for inner in sorted(archive.namelist()):
+                        if not (inner.endswith("/") or _is_hidden(inner)):
+                            content = archive.read(inner) if _is_notebook(inner) else None
+                            yield inner if path == download else f"{name}/{inner}", content
             except (zipfile.BadZipFile, RuntimeError):  # damaged, or locked with a password
                 yield name, b""
-        elif _is_notebook(name):
-            yield name, path.read_bytes()
+        elif not _is_hidden(name):
+            yield name, path.read_bytes() if _is_notebook(name) else None
 
 
 def lesson_of(notebook: Any, assigned: dict[str, Any]) -> str | None:
@@ -82,14 +84,14 @@ def identify(
     seed = int(found[1]) if found else None
     stated = notebook.metadata.get("emglab", {}).get("student")
     owners = [student for student in seeds if seeds[student] == seed or student == stated]
-    senders = _named_in(name.replace(lesson, " "), seeds, names)
+    senders = named_in(name.replace(lesson, " "), seeds, names)
     sender = next((s for s in senders if s in owners), senders[0] if len(senders) == 1 else None)
     # A file that shows any sign of having been made for someone else counts as theirs.
     owner = next((student for student in owners if student != sender), sender if owners else None)
     return Returned(name, notebook, sender, owner, seed)
 
 
-def _named_in(path: str, seeds: dict[str, int], names: dict[str, str]) -> list[str]:
+def named_in(path: str, seeds: dict[str, int], names: dict[str, str]) -> list[str]:
     """Return the students whose id or whole name is in the first part of a path that has any.
 
     A platform puts the sender first. What follows is the sender's own choice of name.
@@ -117,4 +119,4 @@ def _is_hidden(name: str) -> bool:
 
 def _is_notebook(name: str) -> bool:
     # Some browsers save a notebook as x.ipynb.json or x.ipynb.txt.
-    return bool(re.search(r"\.ipynb(\.json|\.txt)?$", name, re.I)) and not _is_hidden(name)
+    return bool(re.search(r"\.ipynb(\.json|\.txt)?$", name, re.I))

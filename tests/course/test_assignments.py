@@ -93,7 +93,8 @@ def test_the_recipe_for_a_question_of_ones_own_word_for_word(capsys):
     assert "Check" not in capsys.readouterr().out
     ann = table("grades", lesson).iloc[0]
     assert (ann.exercises, ann.out_of, ann["exercise question_1"]) == ("4", "10", "1")
-    assert "excess kurtosis" in Path(f"course/marked/{lesson}/feedback/ann.html").read_text("utf-8")
+    page = Path(f"course/marked/{lesson}/feedback/ann.html").read_text("utf-8")
+    assert "excess kurtosis" in page and "Exercise 3: one number for the tails (0 of 1)" in page
 
     for command in (["autograde", lesson], ["export"]):
         subprocess.run([sys.executable, "-m", "nbgrader", *command], cwd="course", check=True)
@@ -101,7 +102,8 @@ def test_the_recipe_for_a_question_of_ones_own_word_for_word(capsys):
 
 
 def test_a_flat_download_with_renamed_copied_and_missing_files(without_nbgrader, capsys):
-    Path("roster.csv").write_text("id,First name,Last name\ns1,Zoë,Ash\ns2,,\ns3,,\ns4,,\ns5,,\n")
+    others = "".join(f"s{number},,\n" for number in range(2, 8))
+    Path("roster.csv").write_text(f"id,First name,Last name\ns1,Zoë,Ash\n{others}", "utf-8")
     write_quiz()
     assert emglab("assign roster.csv quiz.ipynb") == 0
     right = f"double = {2 * read_seeds(Path('course'))['s1'] + 2}"
@@ -113,16 +115,20 @@ def test_a_flat_download_with_renamed_copied_and_missing_files(without_nbgrader,
     hand_in(handout("s3"), "download/final.ipynb", later, question_1="double = twice(number)")
     hand_in(handout("s4"), "download/s4.ipynb", question_1="double = 1")
     Path("download/s5.ipynb").write_text("<html>Please log in</html>")
+    for printed in ("s4.pdf", "s6.pdf"):
+        Path("download", printed).write_text("%PDF")
     with zipfile.ZipFile("all.zip", "w") as archive:
         for path in Path("download").iterdir():
             archive.write(path, path.name)
     assert emglab("grade all.zip") == 0
 
     checks = re.findall("^Check.*", capsys.readouterr().out, re.M)
-    assert len(checks) == 2 and "damaged" in checks[0] and "was made for s1" in checks[1]
+    causes = ["damaged", "s6 handed in none", "was made for s1"]
+    assert all(cause in check for cause, check in zip(causes, checks, strict=True))
     grades = table("grades")
-    assert list(grades.exercises) == ["1", "0", "1", "0", ""]
-    assert list(grades.total) == ["", "", "1", "0", "0"]
+    assert list(grades.exercises) == ["1", "0", "1", "0", "", "", ""]
+    assert list(grades.total) == ["", "", "1", "0", "", "", "0"]
+    assert set(grades.out_of) == {"3"} and "s5.ipynb could not be marked" in grades.note[4]
     assert "Times two." in Path("course/marked/quiz/feedback/s4.html").read_text("utf-8")
 
     written = table("written")
@@ -144,7 +150,7 @@ def test_reassigning_replaces_the_lesson_and_earlier_copies_still_grade(without_
     write_quiz(number="4")
     emglab("assign roster.csv quiz.ipynb")
     assert "quiz has changed" in capsys.readouterr().out
-    hand_in(handout("late"), "download/b.ipynb", question_1="double = 8")
+    hand_in(handout("late"), "download/b.ipynb", "double = 8")  # in a new cell, at the end
     assert emglab("grade download") == 0
     assert list(table("grades").total) == ["1", "1"]
 

@@ -11,20 +11,18 @@ import contextlib
 import re
 import symtable
 from collections import Counter
-from pathlib import Path
 
 import nbformat
 import numpy as np
 import pytest
 
 from emglab._core.content import lessons
-from emglab.course import _exercises, check_answer, exercise_data
+from emglab.course import check_answer, exercise_data
 from emglab.course._answers import TRIALS, look_up
 from emglab.course._cells import BEGIN_TESTS, marking, tags
 from emglab.course._student import student_version
 
 SEEDS = (0, 1, 2, 3, 4, 5, 90_210, 999_999)
-REWRITTEN = [p for p in lessons() if Path(_exercises.__file__).with_stem(p.stem[3:]).exists()]
 
 
 def exercises_of(path):
@@ -37,7 +35,7 @@ def exercises_of(path):
 def each_exercise(wanted=lambda exercise: True):
     cases = [
         pytest.param(path, name, at, id=f"{path.stem}-{name.partition('.')[2]}")
-        for path in REWRITTEN
+        for path in lessons()
         for name, at in exercises_of(path)
         if wanted(look_up("_exercises", name))
     ]
@@ -149,7 +147,7 @@ def test_a_processors_last_digits_change_no_mark(path, name, at):
         assert exercise.answer(**inputs).accepts(right)
 
 
-@pytest.mark.parametrize("path", REWRITTEN, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", lessons(), ids=lambda path: path.stem)
 def test_an_exercise_of_substance_draws_a_plot(path):
     cells = nbformat.read(path, as_version=4).cells
     code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")

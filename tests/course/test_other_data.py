@@ -3,19 +3,15 @@
 nbval runs each lesson solved, on the full data. A lesson runs here only if it uses data.
 """
 
-from pathlib import Path
-
 import nbformat
 import pytest
 
 from emglab._core.content import lessons
-from emglab.course import _exercises
 from tools.lesson import other_data, printed
 
 RUNS = [
     pytest.param(path, data, id=f"{path.stem}-{data}")
     for path in lessons()
-    if Path(_exercises.__file__).with_stem(path.stem[3:]).exists()
     for data in other_data(nbformat.read(path, as_version=4))
 ]
 

@@ -53,7 +53,8 @@ def worth_it(before_db: float, removed_percent: float, cost_percent: float) -> A
         right,
         "The hum's power is 10 ** (-before_db / 10). Add what is left of it to the cost.",
         {
-            "The damage to the EMG is error too. Add the cost.": -10 * np.log10(error - cost),
+            "The filter's change to the EMG is error too. Add the cost.": -10
+            * np.log10(error - cost),
             "Some of the hum is still there. Add it.": -10 * np.log10(cost),
             "Use the share that is left, not the share removed.": (
                 -10 * np.log10(hum * removed + cost)
