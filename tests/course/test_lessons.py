@@ -2,25 +2,21 @@
 
 import ast
 import re
-from pathlib import Path
 
 import nbformat
 import pytest
 from nbgrader.preprocessors import ClearHiddenTests, ClearSolutions
 
-from emglab._core.content import lessons
+from emglab._core.content import DOCS, lessons
 from emglab._publish.execute import parameter_defaults
 from emglab.cli import main
-from emglab.course import _exercises
 from emglab.course._assignments import _as_assignment, _handout
 from emglab.course._cells import drop_claims, marking, tags
 from emglab.course._glossary import LINK, entries
 from emglab.course._predictions import CHOICE, EXPLANATION, PREDICT
-from emglab.course._student import CODE_STUB, TEXT_STUB, for_reading, student_version
+from emglab.course._student import CODE_STUB, START, TEXT_STUB, for_reading, student_version
 
 every_lesson = pytest.mark.parametrize("path", lessons(), ids=lambda path: path.stem)
-REWRITTEN = [p for p in lessons() if Path(_exercises.__file__).with_stem(p.stem[3:]).exists()]
-rewritten = pytest.mark.parametrize("path", REWRITTEN, ids=lambda path: path.stem)
 
 
 def cells_of(path, kind):
@@ -60,7 +56,7 @@ def test_a_handout_has_the_students_seed_and_editable_parameters(path):
     assert all(c.metadata.get("editable", True) for c in handout.cells if "parameters" in tags(c))
 
 
-@rewritten
+@every_lesson
 def test_each_prediction_has_choices_and_then_an_explanation(path):
     steps = ""
     for cell in cells_of(path, "markdown"):
@@ -75,7 +71,7 @@ def test_each_prediction_has_choices_and_then_an_explanation(path):
     assert re.fullmatch("(PE){2,}", steps)
 
 
-@rewritten
+@every_lesson
 def test_there_are_written_questions_and_terms_lead_to_the_glossary(path):
     cells = cells_of(path, "markdown")
     prose = "\n".join(cell.source for cell in cells)
@@ -86,7 +82,7 @@ def test_there_are_written_questions_and_terms_lead_to_the_glossary(path):
     assert "](../" not in others, "Only the glossary and the start page go with the lessons."
 
 
-@rewritten
+@every_lesson
 def test_plotting_code_is_folded_and_sliders_carry_words(path):
     for cell in cells_of(path, "code"):
         calls = [node for node in ast.walk(ast.parse(cell.source)) if isinstance(node, ast.Call)]
@@ -98,6 +94,29 @@ def test_plotting_code_is_folded_and_sliders_carry_words(path):
             for setting in call.keywords if name == "explore" else []:
                 if setting.arg not in ("title", "x", "y", "y_range"):
                     assert re.match(r"\(f?['\"]", ast.unparse(setting.value)), setting.arg
+
+
+def test_the_tracks_hold_every_lesson_and_their_hours_add_up():
+    minutes = {
+        path.name: int(re.search(r"About (\d+) minutes", cells_of(path, "markdown")[0].source)[1])
+        for path in lessons()
+    }
+    plans, listed = (DOCS / "teaching.md").read_text("utf-8"), set()
+    for hours, track in re.findall(
+        r"\*About (\d+) hours(.*?)\n## ", START.read_text("utf-8"), re.S
+    ):
+        listed.update(names := re.findall(r"notebooks/(\w+\.ipynb)", track))
+        assert abs(sum(map(minutes.get, names)) / 60 - int(hours)) <= 0.5
+        assert f"| {', '.join(str(int(name[:2])) for name in names)} | {hours} |" in plans
+    assert listed == minutes.keys()
+
+
+def test_the_glossary_sends_its_reader_to_lessons_that_use_the_term():
+    texts = {int(path.name[:2]): path.read_text("utf-8").lower() for path in lessons()}
+    for anchor, entry in entries().items():
+        signs = [f"#{anchor})", *entry.heading.lower().split(", ")]
+        for number in re.findall(r"\d+", entry.meaning.partition("See lesson")[2]):
+            assert any(sign in texts[int(number)] for sign in signs), (entry.heading, number)
 
 
 def test_copying_never_overwrites_a_students_work(tmp_path):
