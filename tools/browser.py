@@ -6,6 +6,7 @@ python -m tools.browser 06_features shot.png                         a lesson ru
 """
 
 import os
+import secrets
 import shutil
 import socket
 import subprocess
@@ -39,9 +40,11 @@ COLOURED_PIXELS = """() => [...Bokeh.index.roots].filter((view) => view.canvas_v
 
 
 def free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """Pick from below the ports that the system hands out, which another program could get."""
+    while True:
+        with suppress(OSError), socket.socket() as probe:
+            probe.bind(("127.0.0.1", port := 20_000 + secrets.randbelow(12_000)))
+            return port
 
 
 @contextmanager

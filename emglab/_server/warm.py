@@ -75,7 +75,7 @@ def _run_kernel(arguments: list[str], folder: str, environment: dict[str, str]) 
     os.environ.update(environment)
     np.random.seed()  # noqa: NPY002  Python and Numba reseed theirs after a fork; NumPy does not
     # Told that its parent is process 1, a kernel watches none, and so outlives the warm process.
-    kernel = IPKernelApp.instance(parent_handle=1)
+    kernel: Any = IPKernelApp.instance(parent_handle=1)
     # A new kernel reads every loaded module for its debugger, which no visitor can use. Reading a
     # Python object writes to it, so that would copy 10 MB. It is shown an empty list instead.
     with patch("ipykernel.ipkernel.sys", SimpleNamespace(**vars(sys) | {"modules": {}})):

@@ -146,7 +146,7 @@ def test_a_visitor_gets_the_warm_kernel_and_a_vanished_one_is_culled(tmp_path):
 def test_a_killed_kernel_says_so_and_a_reload_restores_the_settings(server, visitor):
     visit = visitor()
     visit.move("depth_mm", "ArrowRight")
-    visit.page.wait_for_url("**#depth_mm=*")
+    visit.page.wait_for_url("**#*depth_mm=*")
     depth = visit.column("units", "y")
     (connection,) = Path(gettempdir()).glob(f"voila_*/kernel-{kernel_id(visit)}.json")
     port = json.loads(connection.read_text())["shell_port"]

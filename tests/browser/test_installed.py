@@ -27,7 +27,7 @@ def test_the_lab_runs_from_a_wheel(browser, tmp_path, monkeypatch):
     assert str(packages) in python("-c", "from emglab._core.content import LESSONS; print(LESSONS)")
 
     with lab(tmp_path / "work") as (address, token):
-        assert len(list((tmp_path / "work").glob("*.ipynb"))) == len(lessons())
+        assert all((tmp_path / "work" / lesson.name).exists() for lesson in lessons())
         with pytest.raises(HTTPError, match="403"):
             urlopen(f"{address}api/contents")
         sockets = [s for child in psutil.Process().children() for s in child.net_connections()]

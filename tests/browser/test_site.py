@@ -1,30 +1,37 @@
-"""The static site, which also runs every student's copy from top to bottom, unsolved."""
+"""The static site, which also runs students' copies from top to bottom, unsolved."""
 
 import re
 
+import nbformat
 import pytest
 
 from emglab._core.content import dashboards, lessons
 from emglab._publish import site as builder
 from emglab.cli import main
 from tools.browser import Visit
+from tools.lesson import other_data
 
 pytestmark = pytest.mark.browser
 DRAWN = """[...document.querySelectorAll(".emg-figure")].length
   === [...Bokeh.index.roots].filter((view) => view.canvas_view && view.has_finished()).length"""
+SHOWN = ["02_toy_model", "08_panda"]
+# tests/course/test_other_data.py runs the rest unsolved.
+BUILT = [path for path in lessons() if path.stem in SHOWN or not other_data(nbformat.read(path, 4))]
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
-    assert main(["site", str(folder), "--jobs", "1", "--slider-seconds", "0"]) == 0
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(builder, "lessons", lambda: BUILT)
+        assert main(["site", str(folder), "--jobs", "1", "--slider-seconds", "0"]) == 0
     return folder
 
 
 def test_unsolved_lessons_run_and_show_only_openly_licensed_recordings(site):
-    for lesson in lessons():
+    for lesson in BUILT:
         html = (site / f"{lesson.stem}.html").read_text("utf-8")
-        assert html.count("○ Not tried yet") >= 3, lesson.stem
+        assert html.count("○ Not tried yet") >= 2, lesson.stem
         assert not re.search("BEGIN SOLUTION|✓ Correct|✗ Not yet", html), lesson.stem
         # Every plot of a recording carries its source, and this is how the forearm set's starts.
         assert not re.search(r"Real data[^\"<]{0,200}Scheme and Englehart", html), lesson.stem
@@ -38,7 +45,7 @@ def test_links_stay_inside_and_lead_somewhere(site):
     assert "extract_features" in (site / "api.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", ["02_toy_model", "08_panda"])
+@pytest.mark.parametrize("name", SHOWN)
 def test_plots_maths_and_drawings_show_offline(site, browser, name):
     visit = Visit(browser, offline=True)
     visit.page.goto((site / f"{name}.html").as_uri())

@@ -165,6 +165,8 @@ class Menu(Control):
         widget = kind(options=_pairs(options), description=label, layout=shared_layout())
         super().__init__(name, label, widget, help)
         self.sliding = look == "slider"
+        if self.sliding:
+            widget.add_class("emg-stepped")  # for the End key, in static/access.js
         self.set(value)
 
     def set(self, value: Any) -> None:

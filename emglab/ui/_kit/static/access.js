@@ -49,6 +49,9 @@ function goToEnd(event) {
   if (!end || !readout?.isContentEditable) return;
   event.preventDefault();
   event.stopPropagation();
-  readout.textContent = slider.noUiSlider.options.range[end];
+  const value = slider.noUiSlider.options.range[end];
+  // A menu's slider counts its options, while its readout takes their labels.
+  if (slider.closest(".emg-stepped")) return slider.noUiSlider.set(value);
+  readout.textContent = value;
   readout.dispatchEvent(new KeyboardEvent("keydown", { keyCode: 13, bubbles: true, cancelable: true }));
 }
