@@ -216,7 +216,7 @@ def _follow(options: argparse.Namespace, checker: "Checker | None") -> "Reports"
 
 
 def _summary(name: str, report: "Report") -> str:
-    return "\n  ".join([f"{name}:", *report.summary().splitlines()])
+    return "\n  ".join([f"{name}:", *str(report).splitlines()])
 
 
 def _in_brief(rows: "pd.DataFrame") -> str:

@@ -25,7 +25,7 @@ from emglab.recording import Event, Recording
 
 __all__ = ["CAUSES", "VERDICTS", "Report", "check"]
 
-_MOST_NAMED = 6
+_MOST_NAMED, _MOST_PRINTED = 6, 16
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -150,8 +150,8 @@ class Report:
         verdict = f"{row.verdict.capitalize()}{': ' * bool(reasons)}{reasons}."
         return " ".join(filter(None, [verdict, _table.harm(row), row.advice]))
 
-    def summary(self, most_channels: int = 16) -> str:
-        """Sum the report up, as printing it does.
+    def summary(self, most_channels: int = 8) -> str:
+        """Sum the report up. Printing it does the same, for up to 16 channels.
 
         Args:
             most_channels: How many channels get a sentence. The worst are chosen.
@@ -221,7 +221,7 @@ class Report:
             scratch.write_text(text, encoding="utf-8")
 
     def __repr__(self) -> str:
-        return self.summary()
+        return self.summary(_MOST_PRINTED)
 
 
 def check(rec: Recording, mains: float | None = None, *, checker: Checker | None = None) -> Report:
