@@ -54,7 +54,7 @@ def test_from_the_sample_to_a_report_on_your_own_file(visit, tmp_path):
 
     long = write(emglab.simulate("shi", seconds=150, seed=0), tmp_path / "long.edf")
     page.control("upload").locator("input[type=file]").set_input_files(long)
-    page.page.get_by_text("long.edf:").wait_for()
+    page.page.get_by_text("not a medical device. long.edf:").wait_for()
     page.move("second", "End")
     assert "from 149 to 150 s" in reason(page)
 

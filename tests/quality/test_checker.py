@@ -49,7 +49,7 @@ def test_a_fitted_checker_accepts_the_quirk_of_its_own_equipment():
 def test_fitting_on_some_people_does_no_harm_to_others(name):
     cohort = datasets.cohort(name)
     odd = cohort.subjects % 2 == 1
-    checker = Checker.fit(Recording(x, cohort.fs) for x in cohort.segments[odd])
+    checker = Checker.fit(Recording(cohort.segments[odd], cohort.fs))
     own, default = (evaluate_check(cohort.select(~odd), checker=c) for c in (checker, None))
     assert own.met.all()
     assert own.percent[0] <= default.percent[0] + 1
