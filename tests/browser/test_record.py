@@ -33,8 +33,11 @@ def test_a_key_contracts_the_simulated_muscle_and_another_marks_it(visit):
     page.move("start")
     page.page.get_by_role("button", name="Listen").click()
     record_until(page, 2)
+    # JupyterLab listens here, and would turn the recorder's cell into text.
+    page.page.evaluate("document.addEventListener('keydown', () => (window.leaked = true), true)")
     page.page.keyboard.down("c")
     page.page.keyboard.press("m")
+    assert not page.page.evaluate("window.leaked")
     record_until(page, page.page.evaluate(DRAWN) / 2000 + 3)
     page.page.get_by_text("Live check: clean").wait_for()
     page.move("start")

@@ -41,10 +41,12 @@ function initialize({ model }) {
 
   function onKey(event) {
     const panel = root.closest(".emg-panel"), down = event.type === "keydown";
-    const ours = panel?.classList.contains("emg-page") || panel?.contains(event.target);
+    const ours = panel?.classList.contains("emg-page") || (root.closest(".jp-Cell") ?? panel)?.contains(event.target);
     const typing = event.target.matches?.("input, select, textarea, [contenteditable=true]");
     if (down && (!ours || typing || event.ctrlKey || event.metaKey || event.altKey)) return;
     const key = event.key?.toLowerCase();
+    // In JupyterLab, C would copy the cell, and M would turn it into text and so end the recording.
+    if (down && (key === "c" || key === "m")) event.stopPropagation();
     if (key === "c" || (event.target === hold && [" ", "enter"].includes(key))) contract(down);
     if (key === "m" && down && !event.repeat) mark.click();
   }
@@ -149,7 +151,8 @@ function initialize({ model }) {
   kept.ontoggle = () => kept.open && listKept();
   new ResizeObserver(redraw).observe(canvas);
   const leaving = new AbortController();
-  const events = { keydown: onKey, keyup: onKey, blur: () => contract(false), "emglab-patched": settle };
+  for (const type of ["keydown", "keyup"]) addEventListener(type, onKey, { capture: true, signal: leaving.signal });
+  const events = { blur: () => contract(false), "emglab-patched": settle };
   for (const [type, handler] of Object.entries(events)) addEventListener(type, handler, leaving);
   addEventListener("pagehide", writeWaiting, leaving);
   settle();
