@@ -5,7 +5,10 @@ pytestmark = pytest.mark.browser
 
 def test_the_sliders_move_the_tangent_the_scatter_and_the_attribution(visit):
     page = visit("variability")
-    page.move("segment_s", "1")  # the first challenge starts at 0.1 s
+    readout = page.control("segment_s").locator(".widget-readout")
+    assert readout.get_attribute("contenteditable") == "false"
+    while readout.inner_text() != "1":  # the first challenge starts at 0.1 s
+        page.move("segment_s", "ArrowRight")
     assert min(page.coloured_pixels()) > 100
     (mav_uv,), (cov,) = page.column("depth_mm_point", "y"), page.column("length_point", "y")
     assert cov == pytest.approx(4.75, abs=0.9)

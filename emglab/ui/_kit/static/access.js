@@ -8,6 +8,8 @@ function label(panel) {
     const handle = control.querySelector(".noUi-handle");
     set(handle, "aria-label", name);
     set(handle, "aria-valuetext", readout?.textContent ?? "");
+    // ipywidgets lets one type over a menu slider's readout, and then takes no notice.
+    if (readout?.closest(".emg-stepped")) set(readout, "contenteditable", "false");
     if (readout?.isContentEditable) {
       set(readout, "role", "textbox");
       set(readout, "aria-label", `${name}, to type`);
@@ -34,7 +36,8 @@ function keepAccessible(el, tries = 600) {
   const panel = el.closest(".emg-panel");
   const controls = panel?.querySelector(".emg-controls");
   if (!controls) return tries && setTimeout(() => keepAccessible(el, tries - 1), 100);
-  const changes = { subtree: true, childList: true, attributeFilter: ["class", "aria-valuetext"] };
+  const attributeFilter = ["class", "aria-valuetext", "contenteditable"];
+  const changes = { subtree: true, childList: true, attributeFilter };
   new MutationObserver(() => label(panel)).observe(controls, changes);
   label(panel);
   controls.addEventListener("keydown", goToEnd, true);
@@ -46,7 +49,7 @@ function goToEnd(event) {
   const slider = event.target.closest(".noUi-target");
   const readout = slider?.closest(".widget-slider").querySelector(".widget-readout");
   const end = { Home: "min", End: "max" }[event.key];
-  if (!end || !readout?.isContentEditable) return;
+  if (!end || !readout || slider.hasAttribute("disabled")) return;
   event.preventDefault();
   event.stopPropagation();
   const value = slider.noUiSlider.options.range[end];
