@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import warnings
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -48,11 +50,12 @@ def read_gait(path: Path) -> Recording:
 
 
 def read_strength(path: Path) -> Recording:
-    import openpyxl
-
-    with path.open("rb") as file:
-        sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
-        force, *efforts = (np.array(list(sheet.values), float).T for sheet in sheets)
+    # The files' hashes are known, and each sheet is four full columns of numbers. So their values
+    # can be picked out of the XML, which is many times quicker than a reader of any workbook.
+    with zipfile.ZipFile(path) as workbook:
+        sheets = (workbook.read(f"xl/worksheets/sheet{number}.xml") for number in range(1, 6))
+        values = (re.findall(rb"<v>([^<]*)</v>", sheet) for sheet in sheets)
+        force, *efforts = (np.array(list(map(float, each))).reshape(-1, 4).T for each in values)
     return four_efforts(np.hstack(efforts), force.ravel(), source_of("strength", path.name))
 
 
