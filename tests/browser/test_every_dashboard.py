@@ -21,7 +21,7 @@ BOTH_IN_VIEW = """() => {
     const { x, y, width, height } = el.getBoundingClientRect();
     return el.contains(document.elementFromPoint(x + width / 2, y + share * height));
   };
-  const plot = document.querySelector(".emg-figure");
+  const plot = document.querySelector(".emg-scope canvas, .emg-figure");
   return showing(control, 0.5) && showing(plot, 0.1) && showing(plot, 0.6);
 }"""
 # A line of Playwright's picture of what a screen reader meets, where the name is missing.

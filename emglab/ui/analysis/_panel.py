@@ -87,7 +87,14 @@ class AnalysisPanel(Panel):
         self._update(partial(self._use, {"task": recording}), None, redraw=True, raising=True)
 
     def reset(self) -> None:
-        """Put every control back where it started, and undo the corrections made by hand."""
+        """Put every control back where it started, and undo the corrections made by hand.
+
+        >>> panel = AnalysisPanel()
+        >>> panel.set(sigmas=15)
+        >>> panel.reset()
+        >>> panel.values["sigmas"]
+        5
+        """
         self._edges.undo()
         super().reset()
 

@@ -17,7 +17,7 @@ function initialize({ model }) {
   const name = add(bar, "input", { value: "marker", maxLength: 40, ariaLabel: "The marker's name" });
   const listen = button(bar, "Listen", toggleSpeaker);
   button(bar, "Fit the scale", () => (chart?.fit(), redraw()));
-  const unkept = add(root, "p", { className: "emg-error", role: "alert", hidden: true });
+  const unkept = add(root, "p", { role: "alert", hidden: true });
   const kept = add(root, "details", { className: "emg-kept", hidden: true });
   let chart, take, speaker, input, holding = false, drawing = false, answeredAt = 0;
 
@@ -71,7 +71,7 @@ function initialize({ model }) {
 
   function cannotKeep() {
     unkept.textContent = "This browser cannot keep a copy, so save the recording as soon as it ends.";
-    unkept.hidden = false;
+    Object.assign(unkept, { className: "emg-error", hidden: false });
   }
 
   function setState({ words, time, urgent, running, simulated }) {
