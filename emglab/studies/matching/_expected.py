@@ -20,6 +20,7 @@ _PLACES, _RATES = 2000, 64
 # With all places sorted by distance from the electrode, each unit stands for those between two of
 # these ranks. The nearest give most of the power, so their groups are the smallest.
 _RANKS = np.ceil(_PLACES * np.linspace(0, 1, _UNITS + 1) ** 2.5).astype(np.int64)
+_USUAL = Settings()  # made once, since checking the settings costs a fifth of a spectrum's time
 
 
 def expected_spectrum(settings: str | Settings, freqs_hz: ArrayLike) -> FloatArray:
@@ -48,9 +49,8 @@ def expected_spectrum(settings: str | Settings, freqs_hz: ArrayLike) -> FloatArr
             'size_ratio: match such a muscle with spectrum="random".',
             "spectrum",
         )
-    usual = Settings()
     for name in ("force", "neighbour", "pool", "velocity_range_m_s", "interval_skew"):
-        if getattr(settings, name) != getattr(usual, name):
+        if getattr(settings, name) != getattr(_USUAL, name):
             raise InputError(
                 f"The expected spectrum leaves out the setting {name}: match such a muscle with "
                 'spectrum="random".',
