@@ -71,7 +71,7 @@ def _recording(rec: Recording, title: str) -> Any:
         factor, unit = on_screen(owner.unit)
         height = 220 if len(rows) == 1 else 130 if len(rows) < 5 else 100
         trace = figure(name, "", unit, height=height, min_border_left=96, x_range=time_axis)
-        trace.yaxis.ticker.desired_num_ticks = 3
+        trace.yaxis.ticker.desired_num_ticks = 4 if height > 100 else 3  # 3 may leave only the 0
         events = [event for event in rec.events if event.channel in (None, name)]
         samples = owner.data[row] * factor
         _mark(trace, events, _event_names(rec.events))
