@@ -9,7 +9,7 @@ import numpy as np
 from emglab._core.units import SPELLINGS, VOLTS_PER
 from emglab.errors import InputError
 from emglab.io._looks import FLAT, RAMP, RAW, SLOW, is_empty, look_of, runs_on_across
-from emglab.io._names import is_muscle, is_processed, on_the_scalp, stem_of
+from emglab.io._names import is_muscle, is_processed, is_summary, on_the_scalp, stem_of
 from emglab.io._packed import PIECE
 from emglab.io._signal import EMG, ENVELOPE, MARKER, UNKNOWN, Signal, changed, stored
 from emglab.recording._internal import listed
@@ -52,11 +52,13 @@ def with_kinds_checked(signals: Sequence[Signal]) -> list[Signal]:
 
 
 def processed_copies(signals: Sequence[Signal]) -> set[Signal]:
-    """Return those such as "EMG filtered" beside "EMG raw", which are no channels of their own."""
+    """Return those such as "EMG filtered" or "Average" beside "EMG raw", which are no channels."""
     originals = {(stem_of(s.name), group_of(s)): s for s in signals if not is_processed(s.name)}
     pairs = ((s, originals.get((stem_of(s.name), group_of(s)))) for s in signals)
+    named = [is_named_emg(s) for s in signals if not is_summary(s.name)]
+    means = {s for s in signals if is_summary(s.name) and named and max(named) >= is_named_emg(s)}
     # If only the copy is called EMG, the original would not be taken in its place.
-    return {
+    return means | {
         copy
         for copy, original in pairs
         if original and is_processed(copy.name) and is_named_emg(original) >= is_named_emg(copy)

@@ -17,6 +17,8 @@ _USUAL_HZ = {"s": (15, 2e5), "ms": (60, 6000), "µs": (60, 6000), "ns": (60, 600
 _FASTEST_AMPLIFIER_HZ = 20_000  # above this, time may well be in minutes, or a computer's own
 _LONG = 100_000  # rows, from which memory matters
 _WRAPS_S = (3600, 12 * 3600, 24 * 3600)
+_PARTS_OF_A_CLOCK = (1, 60, 1000, 60_000, 10**6)  # a second or a minute, in s, ms or µs
+_TIMER_RANGES = (2**16, 2**32)
 
 
 @dataclass
@@ -31,8 +33,13 @@ class Clock:
     joins: list[int] = field(default_factory=list)  # rows at which another stretch begins
 
 
-def read_clock(stamps: FloatArray, unit: str, stated_fs: float | None = None) -> Clock:
-    """Work out the rate from stamps in `unit`, which may be unknown."""
+def read_clock(
+    stamps: FloatArray, unit: str, stated_fs: float | None = None, *, beside_seconds: bool = False
+) -> Clock:
+    """Work out the rate from stamps in `unit`, which may be unknown.
+
+    With `beside_seconds`, another column counts the seconds, so this may hold only their parts.
+    """
     if len(stamps) > _LONG and (even := _even_clock(stamps, unit, stated_fs)):
         return even
     known = np.isfinite(stamps) & (np.abs(stamps) < 1e30)
@@ -46,6 +53,7 @@ def read_clock(stamps: FloatArray, unit: str, stated_fs: float | None = None) ->
         return clock
     unit = unit or _epoch_unit(stamps[-1])
     steps = _steps(stamps, known, unit)
+    _unwrap(steps, stamps, beside_seconds)
     back = steps < 0
     if back.sum() > max(1, 0.01 * len(steps)) or not (steps > 0).any():
         clock.problem = "has a time column that does not increase, so it gives no sampling rate"
@@ -58,6 +66,7 @@ def read_clock(stamps: FloatArray, unit: str, stated_fs: float | None = None) ->
     wrong = back | stalled if stalled.mean() < 0.01 else back
     broken = back | (jumps & _beside(wrong)) | (wrong & _beside(jumps))
     regular = steps[~(jumps | broken)] if (jumps | broken).any() else steps
+    regular = _after_the_backlog(regular, clock)
     if not regular.any():
         clock.problem = "has time stamps too coarse to give its sampling rate"
         return clock
@@ -82,7 +91,13 @@ def read_clock(stamps: FloatArray, unit: str, stated_fs: float | None = None) ->
         )
         return clock
     clock.fs = _rate(regular, seconds, clock)
-    if back.any():
+    if block_hz := _rate_of_blocks(back, step * seconds):
+        clock.problem = (
+            f"has a time column that starts again every {back.argmax() + 1} rows, so the rate is "
+            f"{clock.fs:g} Hz or, if a program spread each block's stamps over it, {block_hz:g} Hz"
+        )
+        clock.fs = None
+    elif back.any():
         clock.joins += (np.flatnonzero(back & ~_beside(jumps)) + 1).tolist()
         clock.notes.append(
             f"Time goes back in {back.sum():,} place(s), first after row {back.argmax() + 1:,}: "
@@ -157,6 +172,42 @@ def _steps(stamps: FloatArray, known: NDArray[np.bool_], unit: str) -> FloatArra
         for period in _WRAPS_S:
             steps[(steps >= -period) & (steps < 1 - period)] += period
     return steps
+
+
+def _unwrap(steps: FloatArray, stamps: FloatArray, beside_seconds: bool) -> None:
+    """Mend the steps at which a timer runs over, or milliseconds reach the next second."""
+    back = np.flatnonzero(steps < 0)
+    if not 0 < len(back) < len(steps) / 4 or np.nanmin(stamps) < 0:
+        return
+    usual = steps[steps >= 0].mean()
+    # Sweeps of one second look the same, but the first of them starts at zero like the rest.
+    is_clock = beside_seconds or stamps[0] > 2 * usual
+    for period in sorted(_TIMER_RANGES + _PARTS_OF_A_CLOCK * int(is_clock)):
+        if np.nanmax(stamps) < period:
+            steps[back[steps[back] + period < 5 * usual]] += period
+            return
+
+
+def _after_the_backlog(steps: FloatArray, clock: Clock) -> FloatArray:
+    """Leave out the first rows if a computer found them waiting, and stamped them all at once."""
+    if len(steps) < 40:
+        return steps
+    quick = steps < steps[len(steps) // 2 :].mean() / 2
+    count = int(quick.argmin())
+    if count < 10 or quick[count:].mean() > 0.6:  # packets all through are no backlog
+        return steps
+    clock.notes.append(f"The first {count:,} time stamps come in a burst, and do not set the rate.")
+    return steps[count:]
+
+
+def _rate_of_blocks(back: NDArray[np.bool_], step_s: float) -> float | None:
+    """`linspace(0, 0.1, 100)` for each block of 100 samples makes 1000 Hz look like 990 Hz."""
+    lengths = np.diff(np.flatnonzero(back), prepend=-1)
+    if len(lengths) < 2 or np.ptp(lengths) or lengths[0] > 200:  # beyond, it is under 0.5 %
+        return None
+    rates = (1 / step_s, lengths[0] / (lengths[0] - 1) / step_s)
+    own, other = (len(f"{fs:.3e}"[:5].rstrip("0")) for fs in rates)  # fewer digits are rounder
+    return float(f"{rates[1]:.4g}") if other < min(own, 4) else None
 
 
 def _jumps(steps: FloatArray) -> NDArray[np.bool_]:

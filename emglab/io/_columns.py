@@ -54,10 +54,13 @@ def from_columns(
         axes = [s for s in signals if s.name.lower() in ("x", "y", "z") and s.kind == UNKNOWN]
         signals = [replace(s, kind="motion") if s in axes and not s.unit else s for s in signals]
     stated = next((signal.fs for signal in signals if signal.fs), None)
+    seconds = {s for s in signals if s.name.lower() in ("s", "sec", "second", "seconds")}
     clocks = {
-        at: read_clock(np.asarray(signal.samples, float), signal.unit, signal.fs or stated)
-        for at, signal in enumerate(signals)
-        if signal.kind == TIME and len(signal.samples)
+        at: read_clock(
+            np.asarray(s.samples, float), s.unit, s.fs or stated, beside_seconds=bool(seconds - {s})
+        )
+        for at, s in enumerate(signals)
+        if s.kind == TIME and len(s.samples)
     }
     main: Clock | None = None
     notes, problem = list(notes), Contents.rate_problem

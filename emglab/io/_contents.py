@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from emglab._core.units import standard_unit
+from emglab._core.units import VOLTS_PER, standard_unit
 from emglab._core.validate import check_number
 from emglab.errors import InputError
 from emglab.io._choice import (
@@ -22,6 +22,7 @@ from emglab.io._choice import (
     with_kinds_checked,
 )
 from emglab.io._events import Mark, join_notes, marks_in
+from emglab.io._looks import code_for_missing
 from emglab.io._names import distinct, printable
 from emglab.io._notes import choice_notes, sample_notes, size_notes
 from emglab.io._scaling import scales, stack
@@ -197,7 +198,19 @@ class Contents:
         """Hold each signal's samples against its kind, unless `write` said what they are."""
         if self._extras.written is not None:
             return self
-        return replace(self, signals=with_kinds_checked(self.signals))
+        codes = {s: code for s in self.signals if (code := code_for_missing(s))}
+        signals = [
+            replace(s, samples=np.where(s.samples == codes[s], np.nan, s.samples))
+            if s in codes
+            else s
+            for s in self.signals
+        ]
+        notes = [
+            f"The value {code:.7g} lies far beyond all others, and was read as a missing sample in "
+            f"{listed(s.name for s in codes if codes[s] == code)}."
+            for code in dict.fromkeys(codes.values())
+        ]
+        return replace(self, signals=with_kinds_checked(signals), notes=[*self.notes, *notes])
 
     def _emg_groups(self) -> list[list[Signal]]:
         if self._extras.refusal:
@@ -244,7 +257,8 @@ class Contents:
             raise InputError(f"{self.source} {self.rate_problem}: give fs, in Hz.", "fs")
         if not 0 < signal.fs < np.inf:
             raise InputError(f"{self.source} states a rate of {signal.fs:g} Hz: give fs.", "fs")
-        slowest_hz = SLOWEST_EMG_HZ if signal.kind == UNKNOWN else _SLOWEST_LOGGER_HZ
+        may_be_anything = signal.kind == UNKNOWN and signal.unit not in VOLTS_PER
+        slowest_hz = SLOWEST_EMG_HZ if may_be_anything else _SLOWEST_LOGGER_HZ
         if not slowest_hz <= signal.fs <= _FASTEST_HZ and unasked and self._extras.written is None:
             raise InputError(
                 f"{self.source} gives a rate of {signal.fs:,.7g} Hz, at which no EMG is recorded: "

@@ -1,16 +1,18 @@
 """What a signal's samples look like, whatever it is called."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from emglab._core.validate import FloatArray
-from emglab.io._packed import PIECE
-from emglab.io._signal import MARKER, Signal, stored
+from emglab.io._packed import PIECE, Packed
+from emglab.io._signal import COUNTER, LABEL, MARKER, TIME, Signal, stored
 
 RAW, FLAT, RAMP, SLOW = "raw", "flat", "time or a count", "slow curve"
 
 _EXCERPTS, _EXCERPT_SAMPLES = 16, 2048
+_LONGEST_BLOCK = 128  # samples, more than a wireless packet holds
 _FEWEST_SAMPLES = 50  # fewer may look like anything
 # Within 2 ms, raw EMG moves by about its own spread, and by a third of it even if all its power
 # lies at 30 Hz. A force, an angle or an envelope moves by a few hundredths.
@@ -63,6 +65,56 @@ def runs_on_across(signals: Sequence[Signal]) -> bool:
     step, onward = np.std(second - first), np.std(first[:, 1:] - last[:, :-1])
     far = min(np.std(last - first), np.std(np.diff(first)))
     return bool(0.7 * step < onward < 1.4 * step and max(step, onward) < 0.8 * far)
+
+
+def code_for_missing(signal: Signal) -> float | None:
+    """Return a value such as -9999, if it lies far beyond all the other samples."""
+    samples = stored(signal)
+    # Packed samples are a converter's own, and the other kinds may use any number as a code.
+    if isinstance(samples, Packed) or signal.kind in (TIME, COUNTER, LABEL, MARKER):
+        return None
+    with np.errstate(invalid="ignore"):  # a damaged file may hold signalling NaNs
+        for extreme in (np.fmin, np.fmax) if len(samples) else ():
+            code = float(extreme.reduce(samples))
+            if re.fullmatch(r"(-9{3,}|9{4,})(\.9+)?", f"{code:.7g}"):
+                far = (samples > abs(code) / 2) | (samples < -abs(code) / 2)
+                if (np.abs(samples[far]) == abs(code)).all():
+                    return code
+    return None
+
+
+def rows_per_value(samples: FloatArray) -> float:
+    """Return for how many rows each value is held, or 1 if repeats may be chance."""
+    values = _excerpts(Signal("", samples))[::4].ravel()
+    starts = np.flatnonzero(np.diff(values) != 0) + 1
+    lengths = np.diff(starts)[_within_limits(values)[starts[:-1]]]
+    if len(lengths) < _FEWEST_SAMPLES or np.mean(lengths > 1) < 0.4 or _is_coarse(values):
+        return 1
+    return float(lengths[lengths <= 3 * np.median(lengths)].mean())  # longer ones are dropouts
+
+
+def repeated_block(samples: FloatArray) -> int:
+    """Return the length of blocks that stand several times in a row, or 0."""
+    values = samples[max(0, len(samples) // 2 - _EXCERPT_SAMPLES // 2) :][:_EXCERPT_SAMPLES]
+    moved = np.flatnonzero((np.diff(values) != 0) & _within_limits(values)[1:]) + 1
+    moved = moved[moved >= _LONGEST_BLOCK][:500]
+    if len(moved) < 200:
+        return 0
+    same = (values[moved] == values[moved - np.arange(1, _LONGEST_BLOCK + 1)[:, None]]).mean(axis=1)
+    # A test signal repeats throughout.
+    return int(same.argmax()) + 1 if 0.7 < same.max() < 0.98 and not _is_coarse(values) else 0
+
+
+def _within_limits(values: FloatArray) -> np.ndarray:
+    """Flag the values that cannot be repeating because they were clipped."""
+    return (values > np.fmin.reduce(values)) & (values < np.fmax.reduce(values))
+
+
+def _is_coarse(values: FloatArray) -> bool:
+    """Tell a signal that moves by so few of its converter's steps that values repeat by chance."""
+    steps = np.abs(_known(np.diff(values)))
+    levels = np.unique(_known(values))
+    return not steps.any() or bool(np.median(steps[steps > 0]) < 3.5 * np.diff(levels).min())
 
 
 def zeros_at_end(samples: np.ndarray) -> int:

@@ -23,7 +23,7 @@ _KIND_OF_NAME = {  # the first match wins, so "EMG 1: ACC X" is motion
     "marker": r"mark(er)?s?|events?|trig(ger)?s?|sync\w*|status|switch\w*|digital|button|"
     r"annotations?|(re)?stim(ulus|ulator|ulation)?( \w{1,3})?$",
     "other": r"batt\w*|temperature|temp( \d+| c)?$|impedance|rssi|not used|percent|gait cycle|"
-    r"thresh(old)?|quality|^dt( [mu]?s)?$",
+    r"thresh(old)?|quality|^dt( [mu]?s)?$|^(year|month|day|hours?|minutes?)$",
     EMG: r"\w*emg\w*|myoware|electromyo\w*|эмг|\w*[肌筋][电電]\w*",
     COUNTER: r"^(n|no|nr|i|id|#)$|index|idx|counter|n? ?seq(uence)?|(sub ?)?frames?|packet|^row|"
     r"^(samples?|count)( (no|nr|num|number|id|count))?$|^unnamed 0$",
@@ -38,6 +38,15 @@ _CONDITION = re.compile(r"\b(position|velocity|speed)\b")  # of a trial, in "EMG
 _PROCESSED = re.compile(
     r"\b(filt(ered)?|filtrad[oa]|notch(ed)?|band ?pass(ed)?|(pre)?processed|clean(ed)?|"
     r"norm(ali[sz]ed)?|cent(e?red)|detrended|scaled|volt(s|age)?)\b"
+)
+_SUMMARY = re.compile(r"\b(average[ds]?|avg|mean|sum|total|promedio|mittelwert|moyenne)\b")
+_TRIAL = re.compile(
+    r"\b((?:trial|rep|repetition|run|session|subject|sweep|test)s? \d+|\d+ kg|"
+    r"rest|relax\w*|baseline|mvi?c|contract\w*|fatigued?)\b"
+)
+_PLACE = re.compile(
+    r"\b(?:ch|chan|channel|grid|array|sensor|electrode|probe|left|right|[lr]|upper|lower|short|"
+    r"(?:lat|med|ant|post|long)\w*)\b(?: \d+)?"
 )
 # "(x10 mV)", "(10^-3 V)" or "(0.1 µV)"
 _MULTIPLIER = re.compile(r"(?i)(?<![a-uw-z])[x×*] ?10+\b|\b10 ?\^|\b1e-\d|[(\[][\d.]+ ?.?v[)\]]")
@@ -128,6 +137,25 @@ def on_the_scalp(names: Iterable[str]) -> set[str]:
 def is_processed(name: str) -> bool:
     """Tell whether the name says that the signal was filtered or scaled."""
     return bool(_PROCESSED.search(_words(name)))
+
+
+def is_summary(name: str) -> bool:
+    """Tell whether the name is that of a mean or a sum of other signals."""
+    return bool(_SUMMARY.search(_words(name)))
+
+
+def name_trials(names: Iterable[str]) -> bool:
+    """Tell whether names differ in a trial or a condition, as "emg_rest" and "emg_mvc" do."""
+    return len({tuple(_TRIAL.findall(_words(name))) for name in names} - {()}) > 1
+
+
+def name_places(names: Iterable[str]) -> bool:
+    """Tell whether each name gives a muscle or an electrode that none of the others gives."""
+    places = [
+        tuple(match[0].strip() for kind in (_MUSCLE, _PLACE) for match in kind.finditer(words))
+        for words in map(_words, names)
+    ]
+    return all(places) and len(set(places)) == len(places)
 
 
 def stem_of(name: str) -> tuple[str, ...]:

@@ -7,7 +7,15 @@ import numpy as np
 
 from emglab._core.validate import FloatArray
 from emglab.io._choice import is_named_emg, kind_in_words
-from emglab.io._looks import MARKER, RAMP, SLOW, look_of, zeros_at_end
+from emglab.io._looks import (
+    MARKER,
+    RAMP,
+    SLOW,
+    look_of,
+    repeated_block,
+    rows_per_value,
+    zeros_at_end,
+)
 from emglab.io._names import is_envelope
 from emglab.io._packed import PIECE
 from emglab.io._signal import EMG, UNKNOWN, Signal
@@ -66,10 +74,28 @@ def sample_notes(data: FloatArray, names: list[str], fs: float) -> Iterator[str]
     for start, of in list(padded.items())[:4]:
         text = "Only zeros follow from {at} in {channels}: padding, or a sensor that stopped."
         yield Note(text, of, start / fs)
+    yield from _repeat_notes(rows, fs)
     if smooth := [name for name in names if is_envelope(name)]:
         yield Note("Named as an envelope, not raw EMG, so spectra mean little: {channels}.", smooth)
     if fs < _SLOWEST_RAW_EMG_HZ:
         yield f"At {fs:g} Hz, only frequencies below {fs / 2:.3g} Hz are kept; EMG reaches 500 Hz."
+
+
+def _repeat_notes(rows: dict[str, FloatArray], fs: float) -> Iterator[str]:
+    """A logger that writes faster than its sensor sends repeats the last value, or packet."""
+    if held := {name: count for name, row in rows.items() if (count := rows_per_value(row)) > 1}:
+        count = float(np.median([*held.values()]))
+        yield Note(
+            f"Each value is held for about {count:.2g} rows in {{channels}}, so there are only "
+            f"about {float(f'{fs / count:.2g}'):g} new values a second, and spectra are distorted.",
+            [*held],
+        )
+    if blocks := {name: size for name, row in rows.items() if (size := repeated_block(row))}:
+        yield Note(
+            f"Blocks of {max(blocks.values())} values stand several times over in {{channels}}, "
+            "as when a logger writes its buffer again, so times and spectra are wrong.",
+            [*blocks],
+        )
 
 
 def factor_notes(factors: Iterable[str]) -> list[str]:

@@ -110,11 +110,11 @@ def scan(path: File, *, max_mb: float = 2000) -> Contents:
         except Exception as error:  # each library has its own ways to fail on a broken file
             message = f"{source.name} starts as {kind} but is damaged or cut off."
             raise InputError(message) from error
+    contents = contents._checked()._with(limit_bytes=source.limit_bytes)
     notes, ending = list(contents.notes), Path(source.name).suffix.lower()
     # Many programs give these two endings to text.
     if _named_as(source.name) and ending not in (*endings.split(), ".dat", ".xls"):
         notes.append(f"The name ends in {ending}, but the file is {kind} and was read as such.")
-    contents = contents._checked()._with(limit_bytes=source.limit_bytes)
     return replace(contents, source=source.name, notes=tuple(notes))
 
 

@@ -42,6 +42,9 @@ def mat(**variables):
         ("Shank_Ax,Shank_Gy,TA", [2]),
         ("Fp1,C3,EXG1", [2]),
         ("C1,C2,C3", [0, 1, 2]),
+        ("ch1,ch2,Average", [0, 1]),
+        ("EMG1,EMG2,EMG mean", [0, 1]),
+        ("Biceps avg,Triceps avg", [0, 1]),
     ],
 )
 def test_copies_and_other_signals_go_to_aux(heading, taken):
@@ -102,12 +105,40 @@ def test_an_array_of_electrodes_along_a_fibre_is_many_channels(delay):
         ({"trials": cells(X[:2].T, X[2:].T)}, "trials 1"),
         ({"emg_rest": X[:2].T, "emg_mvc": X[2:, :300].T}, "emg_rest"),
         ({"fist": X[:2].T, "hook": X[2:].T, "pinch": X[1:3].T}, "fist"),
+        ({"fist_ch1": X[:2], "fist_ch2": X[2:], "hook_ch1": X[1:3]}, "fist_ch1"),
     ],
 )
 def test_trials_are_not_stacked_as_channels(variables, first):
     with pytest.raises(InputError, match=f"separate trials.*such as '{first}'"):
         read(mat(**variables, fs=1000))
     np.testing.assert_array_equal(read(mat(**variables, fs=1000), channels=first).data, X[:2])
+
+
+@pytest.mark.parametrize(
+    "names", ["trial1 trial2", "emg_rest emg_mvc", "biceps_5kg biceps_10kg", "emg_rep1 emg_rep2"]
+)
+def test_vectors_of_one_length_may_be_trials(names):
+    first, second = names.split()
+    variables = {first: X[0], second: X[1], "fs": 1000}
+    with pytest.raises(InputError, match=f"separate trials.*such as '{first}'"):
+        read(mat(**variables))
+    np.testing.assert_array_equal(read(mat(**variables), channels=second).data, X[1:2])
+
+
+@pytest.mark.parametrize(
+    ("names", "in_doubt"),
+    [("emg1 emg2", True), ("emg_left emg_right", False), ("emg_biceps emg_triceps", False)],
+)
+def test_vectors_that_name_no_place_get_a_note(names, in_doubt):
+    rec = read(mat(**dict(zip(names.split(), X, strict=False)), fs=1000))
+    np.testing.assert_array_equal(rec.data, X[:2])
+    assert any("separate trials" in note for note in rec.notes) == in_doubt
+
+
+@pytest.mark.parametrize("names", ["grid1 grid2 grid3", "biceps vastus_lat vastus_med"])
+def test_a_matrix_for_each_muscle_is_one_trial(names):
+    matrices = dict(zip(names.split(), (X[:2], X[2:], X[1:3]), strict=True))
+    np.testing.assert_array_equal(read(mat(**matrices, fs=1000)).data, X[[0, 1, 2, 3, 1, 2]])
 
 
 def test_a_filtered_array_is_no_trial():
@@ -142,6 +173,7 @@ def test_which_variable_is_the_rate(settings, fs):
         ("Time (s)", 2 * N, "0.5 Hz"),
         ("Time (ms)", T, "1,000,000 Hz"),
         ("Time (s)", N // 32 * 0.032 + N % 32 * 2e-5, "bursts"),
+        ("Time (s)", np.resize(np.linspace(0, 0.1, 100), 640), "990 Hz or, if"),
     ],
 )
 def test_a_rate_that_cannot_be_right_is_asked_for(heading, stamps, words):

@@ -190,9 +190,9 @@ def test_settings_named_after_a_variable_are_its_own():
 
 
 def test_arrays_that_may_be_separate_trials_are_reported():
-    variables = {"emg_rest": NOISE, "emg_mvc": NOISE[:-9], "emg_env": T, "fs": 1000}
+    variables = {"emg_a": NOISE, "emg_b": NOISE[:-9], "emg_env": T, "fs": 1000}
     rec = read(saved(savemat, variables))
-    assert rec.channels == ("emg_rest", "emg_mvc")
+    assert rec.channels == ("emg_a", "emg_b")
     assert any("if they are separate trials" in note for note in rec.notes)
 
 

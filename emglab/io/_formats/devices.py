@@ -101,7 +101,8 @@ def _vicon(table: Table) -> Contents | None:
     at = _row_with(head, "frame", "sub frame")
     if at is None:
         return None
-    rates = [_decimal("".join(row)) for row in head[:at] if sum(map(bool, row)) == 1]
+    alone = (row[:1] if row[1:3] == ["", ""] and row[0] else row for row in head[:at])
+    rates = [_decimal("".join(row)) for row in alone if sum(map(bool, row)) == 1]
     fs = next(filter(None, reversed(rates)), None)
     names = table.padded(head[at])
     units = table.padded(next((row for row in head[:at:-1] if any(map(is_unit, row))), []))
@@ -118,6 +119,22 @@ def _vicon(table: Table) -> Contents | None:
                 replace(signal, name=f"{device} / {name}") if names.count(name) > 1 else signal
             )
     return Contents("Vicon Nexus", signals, table.notes)
+
+
+def _motion_analysis(table: Table) -> Contents | None:
+    """An .anc file has counts, and for each channel the millivolts of its converter's limit."""
+    rows = {_first(row): row for row in table.head}
+    pattern = r"(?s)Polarity:\s+Bipolar.*BitDepth:\s+(\d\d)\s+PreciseRate:\s+(\S+)"
+    if not ({"Name", "Range"} <= {*rows} and (match := re.search(pattern, "\n".join(table.lines)))):
+        return None
+    names, ranges_mv = rows["Name"][1:], [_decimal(cell) or 0 for cell in rows["Range"][1:]]
+    if len(names) != len(ranges_mv) or not all(ranges_mv):
+        return None
+    signals = [column("time", table.columns[0], "s")]
+    for name, range_mv, counts in zip(names, ranges_mv, table.columns[1:], strict=False):
+        counts *= range_mv / 2 ** (int(match[1]) - 1)
+        signals.append(column(name, counts, "mV", _decimal(match[2])))
+    return from_columns("Motion Analysis", signals, table.notes, trusted=True)
 
 
 def _opensignals_text(table: Table) -> Contents | None:
@@ -297,6 +314,7 @@ LAYOUTS: tuple[Callable[[Table], Contents | None], ...] = (
     _discover,
     _noraxon,
     _vicon,
+    _motion_analysis,
     _opensignals_text,
     _openbci,
     _brainflow,

@@ -22,7 +22,7 @@ from emglab.recording import Event
 
 _VICON_SECTION = re.compile(
     r'^[,;\t]*"?(Devices|Trajectories|Model Outputs|Joints|Segments|Events|Gait Cycle Parameters)"?'
-    r'[,;\t "]*\n',
+    r'(?:[,;\t "]*|[,;\t]{2}.*)\n',
     re.MULTILINE | re.IGNORECASE,
 )
 

@@ -17,7 +17,15 @@ from emglab.io._columns import column, from_columns
 from emglab.io._contents import Contents, Extras
 from emglab.io._events import MOST_EVENTS
 from emglab.io._looks import FLAT, RAMP, RAW, look_of, zeros_at_end
-from emglab.io._names import is_envelope, is_muscle, kind_of, printable, split_unit
+from emglab.io._names import (
+    is_envelope,
+    is_muscle,
+    kind_of,
+    name_places,
+    name_trials,
+    printable,
+    split_unit,
+)
 from emglab.io._notes import factor_notes
 from emglab.io._signal import EMG, ENVELOPE, LABEL, MARKER, TIME, UNKNOWN, Signal
 from emglab.io._text.settings import SLOWEST_BARE_HZ, rate_in
@@ -65,7 +73,9 @@ def from_variables(layout: str, variables: Mapping[str, Any]) -> Contents:
     holders = _holding_the_emg(holders)
     trials = _are_trials(holders)
     shapes = {(len(raw), len(raw[0].samples)) for raw in holders.values() if raw[0].kind == EMG}
-    if not trials and (len(shapes) > 1 or sum(len(raw) > 1 for raw in holders.values()) > 1):
+    vectors = [raw[0].name for raw in holders.values() if len(raw) == 1 and raw[0].kind == EMG]
+    in_doubt = len(holders) > 1 and (len(shapes) > 1 or not name_places(vectors))
+    if not trials and (in_doubt or sum(len(raw) > 1 for raw in holders.values()) > 1):
         notes.append(
             f"The arrays {listed(holders, 3)} are taken to start together: if they are separate "
             "trials, name the channels of one."
@@ -102,7 +112,8 @@ def _are_trials(holders: dict[str, list[Signal]]) -> str:
     # Two matrices may be the left and the right side, unless they are cells of one list.
     in_cells = sum(bool(re.search(r" \d+(\.|$)", name)) for name in matrices) > 1
     unequal = firsts[0].fs and firsts[0].kind == EMG and min(lengths) < 0.95 * max(lengths)
-    if not (unequal or in_cells or len(matrices) > 2):
+    many = len(matrices) > 2 and not name_places(matrices)
+    if not (unequal or in_cells or many or name_trials(holders)):
         return ""
     name, raw = next(iter(holders.items()))
     first = listed([name] if raw[0].name.startswith(name) else (s.name for s in raw), 12)
