@@ -20,7 +20,7 @@ FULL_FS, LOWEST_FS = 495.0, 99.0
 SHORT_S = 2
 
 _TOP_BIN = 500
-_BLOCK_SAMPLES = 1 << 19
+_BLOCK_SAMPLES = 1 << 20  # with smaller blocks, threads spend much time waiting for the GIL
 
 
 class Seconds(NamedTuple):
@@ -94,7 +94,7 @@ def join(parts: Iterable[Seconds]) -> Seconds:
 
 
 def measure_channels(data: FloatArray, fs: float, short: bool | None = None) -> Seconds:
-    """Measure each whole second of (channels, samples), in blocks that fit the processor's cache.
+    """Measure each whole second of (channels, samples), a block of seconds at a time.
 
     `short` says whether the channels are too short for a train of beats, if `data` is only a part.
     """
