@@ -8,7 +8,7 @@ import numpy as np
 
 from emglab._core.units import SPELLINGS, VOLTS_PER
 from emglab.errors import InputError
-from emglab.io._looks import FLAT, RAMP, RAW, SLOW, is_empty, look_of, runs_on_across
+from emglab.io._looks import FLAT, RAMP, RAW, SLOW, are_windows, is_empty, look_of, runs_on_across
 from emglab.io._names import is_muscle, is_processed, is_summary, on_the_scalp, stem_of
 from emglab.io._packed import PIECE
 from emglab.io._signal import EMG, ENVELOPE, MARKER, UNKNOWN, Signal, changed, stored
@@ -70,6 +70,8 @@ def check_columns_are_channels(signals: Sequence[Signal], source: str) -> None:
     count, length = len(signals), len(stored(signals[0]))
     if runs_on_across(signals):
         why = f"each row of its {count} columns runs on into the next, like a stretch of one signal"
+    elif are_windows(signals):
+        why = f"each row of its {count} columns repeats a part of the last, like a sliding window"
     elif count > _MANY_CHANNELS and length < 2 * count:
         why = f"its {count:,} by {length:,} values may be windows, trials or features"
     else:

@@ -60,7 +60,7 @@ def read_clock(
         if back.mean() > 0.9:
             clock.notes.append("Time runs backwards, and the rows are kept in the file's order.")
         return clock
-    jumps = _jumps(steps)
+    jumps = _unless_caught_up(_jumps(steps), steps)
     # One wrong stamp makes a step back, or none, beside a step forward, and neither is real.
     stalled = steps == 0
     wrong = back | stalled if stalled.mean() < 0.01 else back
@@ -223,6 +223,18 @@ def _jumps(steps: FloatArray) -> NDArray[np.bool_]:
     if steady and not rounded and jumps.sum() <= max(5, 0.002 * len(steps)):
         return jumps
     return steps > 4 * long
+
+
+def _unless_caught_up(jumps: NDArray[np.bool_], steps: FloatArray) -> NDArray[np.bool_]:
+    """Nothing was lost if a computer stalled, and then stamped the rows that were waiting."""
+    if not jumps.any():
+        return jumps
+    usual, at = np.median(steps[steps > 0]), np.flatnonzero(jumps)
+    paced = np.append(np.flatnonzero(steps > usual / 2), len(steps))
+    waiting = paced[np.searchsorted(paced, at) + 1] - at - 1
+    if len(paced) > 0.55 * len(steps):  # or else rows share their stamps all through
+        jumps[at[(waiting > 1) & (waiting >= 0.6 * (steps[at] / usual - 1))]] = False
+    return jumps
 
 
 def _come_in_bursts(steps_s: FloatArray, jumps_s: FloatArray) -> bool:

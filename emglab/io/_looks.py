@@ -67,6 +67,15 @@ def runs_on_across(signals: Sequence[Signal]) -> bool:
     return bool(0.7 * step < onward < 1.4 * step and max(step, onward) < 0.8 * far)
 
 
+def are_windows(signals: Sequence[Signal]) -> bool:
+    """Tell whether each row starts with values that stood further right in the row above."""
+    starts = [np.asarray(stored(signal)[:_FEWEST_SAMPLES], float) for signal in signals]
+    if len(starts) < 4 or len({*map(len, starts)}) > 1 or len(np.unique(starts[0])) < 10:
+        return False
+    rows = np.array(starts)
+    return any(np.array_equal(rows[hop:, :-1], rows[:-hop, 1:]) for hop in range(1, len(rows) - 1))
+
+
 def code_for_missing(signal: Signal) -> float | None:
     """Return a value such as -9999, if it lies far beyond all the other samples."""
     samples = stored(signal)

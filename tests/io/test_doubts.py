@@ -54,6 +54,13 @@ def test_copies_and_other_signals_go_to_aux(heading, taken):
     assert {*rec.channels, *rec.aux} == {*names}
 
 
+@pytest.mark.parametrize("hop", [1, 10])
+def test_overlapping_windows_are_not_many_channels(hop):
+    windows = np.lib.stride_tricks.sliding_window_view(X.ravel(), 20)[::hop]
+    heading = ",".join(f"EMG_{number}" for number in range(20))
+    assert asked_for(table(heading, *windows.T))[0] == "channels"
+
+
 def test_a_column_without_values_is_no_channel():
     head = "type,frequency,units\nrecord,1000,uV\ntime,Activity,RT VMO"
     assert read_text(table(head, T, [""] * 640, X[0])).channels == ("RT VMO",)

@@ -82,6 +82,14 @@ def test_a_backlog_at_the_start_does_not_set_the_rate():
     assert notes_with("come in a burst", rec)
 
 
+def test_rows_that_waited_for_a_stalled_computer_were_not_lost():
+    stalled = (N % 200 >= 100) & (N % 200 < 112)
+    stamps_s = np.where(stalled, (N // 200 * 200 + 111) * 0.005 + N % 200 * 1e-6, N * 0.005)
+    rec = read_text(table("time,EMG", stamps_s, X[0]))
+    assert rec.fs == 200
+    np.testing.assert_array_equal(rec.data, X[:1])
+
+
 def test_a_slow_log_in_volts_opens():
     assert read_text(table("Time (ms),Value (V)", 100 * N, abs(X[0]) / 100)).fs == 10
 
@@ -116,3 +124,8 @@ def test_a_24_bit_wav_is_refused_before_it_is_decoded():
         assert tracemalloc.get_traced_memory()[1] < 15_000_000
     finally:
         tracemalloc.stop()
+
+
+def test_whole_numbers_with_the_minus_behind():
+    cells = [f"{abs(value):.0f}{'-' * (value < 0)}" for value in X[0].tolist()]
+    np.testing.assert_array_equal(read_text(table("time,EMG", T, cells)).data, X[:1])

@@ -123,8 +123,8 @@ def _vicon(table: Table) -> Contents | None:
 
 def _motion_analysis(table: Table) -> Contents | None:
     """An .anc file has counts, and for each channel the millivolts of its converter's limit."""
-    rows = {_first(row): row for row in table.head}
-    pattern = r"(?s)Polarity:\s+Bipolar.*BitDepth:\s+(\d\d)\s+PreciseRate:\s+(\S+)"
+    rows = {_first(row).title(): row for row in table.head}
+    pattern = r"(?si)Polarity\W+Bipolar.*BitDepth\W+(\d\d)\W+PreciseRate\W+(\d+(?:[.,]\d+)?)"
     if not ({"Name", "Range"} <= {*rows} and (match := re.search(pattern, "\n".join(table.lines)))):
         return None
     names, ranges_mv = rows["Name"][1:], [_decimal(cell) or 0 for cell in rows["Range"][1:]]

@@ -19,7 +19,7 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?", re.ASCII),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d+)?", re.ASCII),
 }
-_ACCOUNTING = re.compile(r"\((\d+[.,]\d+)\)|(\d+[.,]\d+)-")  # a spreadsheet's negatives
+_ACCOUNTING = re.compile(r"\((\d+[.,]\d+)\)|(\d+(?:[.,]\d+)?)-")  # a spreadsheet's negatives
 _TYPESET = str.maketrans("\u2212\u2013\u00a0\u202f\u2019", "--  '")
 _MISSING = re.compile(r"(?i)[-+]?(nan|inf(inity)?)|n/?a|null|none|ovf|-+|\?|\.|#[a-z/0]+[!?]?")
 _CLOCK = r"(?:(\d{1,4}):)?(\d{1,4}):(\d\d?)(?:([.,:])(\d{1,12}))?"
