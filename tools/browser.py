@@ -24,6 +24,7 @@ from playwright.sync_api import Browser, BrowserType, Locator, Page, sync_playwr
 
 PATIENCE_MS = 180_000
 LAPTOP = {"width": 1366, "height": 768}
+_DOWNLOADS = tempfile.TemporaryDirectory(prefix="emglab-downloads-")
 KEYS = ("Home", "End", "ArrowLeft", "ArrowRight", "ArrowDown", "PageUp", "PageDown")
 
 # For each figure, how many pixels are neither white nor grey. A blank plot has none.
@@ -122,7 +123,9 @@ def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
         if firefox := os.environ.get("FIREFOX"):  # this channel drives an unmodified Firefox
             path = shutil.which(firefox) or firefox
-            browser = playwright.firefox.launch(channel="moz-firefox", executable_path=path)
+            browser = playwright.firefox.launch(
+                channel="moz-firefox", executable_path=path, downloads_path=_DOWNLOADS.name
+            )
         else:
             browser = launch(playwright.chromium)
         yield browser
@@ -221,6 +224,24 @@ class Visit:
                 control.get_by_text(to, exact=True).click()
             else:
                 control.locator("button, input").first.click()
+
+    def download(self, button: Locator | str) -> Path:
+        """Click a button, or the named control's, and return the file that the browser saves."""
+        if isinstance(button, str):
+            button = self.control(button).locator("button")
+        folder, own = Path(_DOWNLOADS.name), Path(tempfile.mkdtemp(dir=_DOWNLOADS.name))
+        if not os.environ.get("FIREFOX"):
+            with self.page.expect_download() as started:
+                button.click()
+            started.value.save_as(path := own / started.value.suggested_filename)
+            return path
+        button.click()  # Playwright is not told of this download, so watch for the file
+        for _ in range(60):
+            self.page.wait_for_timeout(1000)
+            files = [path for path in folder.iterdir() if path.is_file()]
+            if len(files) == 1 and files[0].stat().st_size:
+                return files[0].rename(own / files[0].name)
+        raise TimeoutError("Firefox saved no file.")
 
     def saved_texts(self) -> dict[str, str]:
         """Return what each control of a saved page reads."""

@@ -25,7 +25,8 @@ PRESSED = {"matching": ("search", "Finished")}
 
 def photograph(visit: Visit) -> Image.Image:
     """Return the first rows of plots that fill the picture, whole, on white."""
-    boxes = [figure.bounding_box() for figure in visit.page.locator(".emg-figure").all()]
+    scope = visit.page.locator(".emg-scope canvas").all()  # the recorder's trace is no figure
+    boxes = [each.bounding_box() for each in scope or visit.page.locator(".emg-figure").all()]
     left, top = (min(box[side] for box in boxes) for side in "xy")
     width = max(box["x"] + box["width"] for box in boxes) - left
     bottoms = [box["y"] + box["height"] - top for box in boxes]

@@ -18,8 +18,6 @@ def test_from_a_dropped_file_to_a_corrected_report(visit, tmp_path):
     page.click_at("signal_plot", 11.5, 0)
     assert page.column("signal_on", "x1")[0] == pytest.approx(11.5, abs=0.05)
 
-    with page.page.expect_download() as started:
-        page.control("report").locator("button").click()
-    started.value.save_as(report := tmp_path / "report.html")
+    report = page.download("report")
     page.page.goto(report.as_uri())
     assert "marked by hand" in page.text() and page.page.locator("svg .on").count() == 2

@@ -12,13 +12,6 @@ def reason(page):
     return page.page.locator(".emg-reason").inner_text()
 
 
-def download(page, name, folder):
-    with page.page.expect_download() as started:
-        page.control(name).locator("button").click()
-    started.value.save_as(path := folder / started.value.suggested_filename)
-    return path
-
-
 def test_from_the_sample_to_a_report_on_your_own_file(visit, tmp_path):
     page = visit("check")
     notice = page.page.get_by_text("not a medical device").bounding_box()
@@ -44,9 +37,9 @@ def test_from_the_sample_to_a_report_on_your_own_file(visit, tmp_path):
     assert page.column("check_letters", "text") == ["H", "H"]
     assert min(page.coloured_pixels()) > 20
 
-    table = pd.read_csv(download(page, "table", tmp_path))
+    table = pd.read_csv(page.download("table"))
     assert table.verdict.tolist() == ["clean", "clean", "suspect", "suspect"]
-    report = download(page, "report", tmp_path)
+    report = page.download("report")
 
     page.move("replay")
     for words in ("2 of 4 s", "3 of 4 s", "Start the replay"):

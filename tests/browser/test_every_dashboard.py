@@ -78,6 +78,7 @@ def test_the_landing_page_says_what_each_is_for(browser, address):
     links = {card.get_attribute("href") for card in cards}
     assert links == {f"voila/render/{name}.ipynb" for name in NAMES}
     assert all(len(card.locator("p").inner_text()) > 20 for card in cards)
+    assert all(card.locator("img").evaluate("(image) => image.naturalWidth") for card in cards)
     assert not page.problems
     page.close()
 

@@ -22,9 +22,7 @@ def test_noise_filters_sound_and_files(visit, tmp_path):
     listen = page.control("listen_after")
     listen.locator("button").click()
     listen.get_by_text("Stop").click()  # it says so only once the browser is playing the sound
-    with page.page.expect_download() as download:
-        page.control("download").locator("button").click()
-    download.value.save_as(saved := tmp_path / download.value.suggested_filename)
+    saved = page.download("download")
     assert (read(saved).fs, read(saved).seconds) == pytest.approx((250, 4))
 
     page.move("signal", "Your file")

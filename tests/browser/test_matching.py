@@ -32,9 +32,7 @@ def test_search_stop_choose_a_solution_download_it_and_bring_a_file(visit, tmp_p
         assert f"Solution {number}:" in page.text()
     page.click_at("match_depth_mm_velocity_m_s", depths_mm[-1], velocities[-1])
     assert page.column("match_chosen", "depth_mm") == depths_mm[-1:]
-    with page.page.expect_download() as download:
-        page.control("download").locator("button").click()
-    assert Settings.load(download.value.path()).depth_mm == depths_mm[-1]
+    assert Settings.load(page.download("download")).depth_mm == depths_mm[-1]
 
     write(simulate(preset("shi", fs=2000), seconds=6), tmp_path / "mine.edf")
     page.control("upload").locator("input[type=file]").set_input_files(tmp_path / "mine.edf")

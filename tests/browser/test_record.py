@@ -22,9 +22,7 @@ def record_until(page, seconds):
 
 
 def saved(page, button=None):
-    with page.page.expect_download() as download:
-        (button or page.control("save").locator("button")).click()
-    return emglab.read(download.value.path())
+    return emglab.read(page.download(button or "save"))
 
 
 def test_a_key_contracts_the_simulated_muscle_and_another_marks_it(visit):

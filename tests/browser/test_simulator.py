@@ -41,9 +41,7 @@ def test_sliders_views_and_files(visit, tmp_path):
     mf_hz = page.column("mf_trend", "y")
     assert np.mean(mf_hz[-8:]) < 0.9 * np.mean(mf_hz[:8])
 
-    with page.page.expect_download() as download:
-        page.control("save").locator("button").click()
-    assert Simulation.load(download.value.path()).settings == preset(depth_mm=26, fatigue=0.5)
+    assert Simulation.load(page.download("save")).settings == preset(depth_mm=26, fatigue=0.5)
 
     preset(units=9).with_grid(6, 3, spacing_mm=8).save(tmp_path / "grid.json")
     page.control("open").locator("input[type=file]").set_input_files(tmp_path / "grid.json")
