@@ -32,12 +32,12 @@ if TYPE_CHECKING:
 _Result = TypeVar("_Result")
 _STANDARD = "-"
 _OUTPUTS = ("csv", "json", "html")
-# The reader's notes on units, and on signals that are not EMG.
+_MOST_STRETCHES = 6  # of bad seconds, listed for each file
+# The reader's notes on units, and on columns that are no signals.
 _HARMLESS_NOTES = (
     "The unit is not stated",
     "Values are converter counts",
     "Left out: ",
-    "Kept in aux: ",
     "More EMG is in aux",
 )
 
@@ -162,8 +162,8 @@ def _check_all(options: argparse.Namespace, checker: "Checker | None") -> "Repor
                     _say(_summary(name, report), options)
     if len(paths) > 1:
         _say(
-            f"{len(paths)} files: {sum(passed)} passed, {len(passed) - sum(passed)} with faults, "
-            f"{len(paths) - len(passed)} not read.",
+            f"{len(paths)} files: {sum(passed)} passed, {len(passed) - sum(passed)} with faults "
+            f"or without EMG, {len(paths) - len(passed)} not read.",
             options,
         )
     return reports
@@ -216,7 +216,16 @@ def _follow(options: argparse.Namespace, checker: "Checker | None") -> "Reports"
 
 
 def _summary(name: str, report: "Report") -> str:
-    return "\n  ".join([f"{name}:", *str(report).splitlines()])
+    """Return the report's summary, where its faults are, and what to do about them."""
+    lines = [f"{name}:", *str(report).splitlines()]
+    if bad := [event for event in report.bad if event.name != "unusable"]:
+        places = [f"{e.channel} {e.start_s:g}–{e.stop_s:g} s ({e.name})" for e in bad]
+        more = len(places[_MOST_STRETCHES:])
+        rest = f", and {more} more, which --html or --csv lists" if more else ""
+        lines.append(f"Where: {', '.join(places[:_MOST_STRETCHES])}{rest}.")
+        suspect = report.segments[report.segments["verdict"] == "suspect"]
+        lines += suspect["advice"].value_counts().index[:3].tolist()  # the commonest
+    return "\n  ".join(lines)
 
 
 def _in_brief(rows: "pd.DataFrame") -> str:

@@ -12,10 +12,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--slider-seconds",
         type=float,
-        default=3.0,  # a hundred panels then take at most five minutes
+        default=3.0,
         metavar="S",
-        help="processor time for each panel's plots; more gives finer steps, and 0 freezes the "
-        "sliders and leaves out the dashboards (default: 3)",
+        help="processor time for the plots of a panel with one control; more gives finer steps, "
+        "and 0 freezes the sliders and leaves out the dashboards (default: 3)",
     )
 
 

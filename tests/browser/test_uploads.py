@@ -31,7 +31,7 @@ def test_one_upload_after_another(visit, tmp_path):
 
     np.savetxt(bare := tmp_path / "<i>bare.csv", NOISE, "%.2f", ",")
     control = upload(page, bare, "<i>bare.csv does not state its sampling rate")
-    control.locator(".emg-field-fs input").fill("1000")
+    control.locator(".emg-field-fs input").press_sequentially("1000")
     control.locator(".emg-field-fs input").press("Enter")
     control.get_by_text("2 channels, 3 s at 1000 Hz").wait_for()
     control.locator(".emg-field-channels select").select_option(label="column 2")

@@ -71,7 +71,7 @@ def test_a_folder_is_checked_past_a_bad_file_and_every_report_is_written(check, 
         status, out, err = check(". --csv all.csv --json all.json --html all.html")
         assert status == 2
         assert "broken.mat" in err
-        assert out.endswith("4 files: 2 passed, 1 with faults, 1 not read.\n")
+        assert out.endswith("4 files: 2 passed, 1 with faults or without EMG, 1 not read.\n")
     table = pd.read_csv("all.csv")
     assert len(table) == 18
     assert set(table.query("verdict == 'suspect'").file) == {"hum.csv"}
@@ -249,3 +249,9 @@ def test_a_pipe_gets_each_verdict_at_once_and_ctrl_c_still_writes_the_report():
         os.kill(process.pid, signal.SIGINT)
         assert process.wait() == 1
     assert len(pd.read_csv("live.csv")) == 4
+
+
+def test_the_summary_says_where_the_faults_are_and_what_to_do(capsys):
+    assert main(["check", "hum.csv"]) == 1
+    out = capsys.readouterr().out
+    assert "Where: biceps 0–3 s (mains)." in out and "Mains hum: " in out

@@ -306,3 +306,12 @@ def test_the_stream_agrees_in_the_end_and_knows_the_unit(fs):
     assert str(stream.report()) == str(batch)
     assert batch.by_channel().content.tolist() == ["emg", "no_activity"]
     assert live.causes.tolist()[-2:] == [("ecg",), ()]
+
+
+@pytest.mark.parametrize("hertz", [50, 50.03, 60])
+def test_loud_hum_is_not_clipping_until_its_peaks_are_cut(hertz):
+    hum = np.sin(2 * np.pi * hertz * T) + 0.004 * noise()
+    report = emglab.check(Recording(hum, FS))
+    assert set(report.segments.causes) == {("mains",)}
+    assert "-20 dB or less. The harm is severe: the EMG is drowned" in report.explain("ch0", 3)
+    assert emglab.check(Recording(hum.clip(-0.8, 0.8), FS)).by_channel().clipping[0] == 20

@@ -77,3 +77,9 @@ def test_a_refusal_names_its_cause_and_writes_nothing(tmp_path, name, options, w
     with pytest.raises(InputError, match=words):
         explore(noise, a=(0, 50, 1)).save(tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_an_error_in_ones_own_function_is_told_on_saving(tmp_path):
+    panel = explore(lambda n: ([0, 1], [0, 1 // (3 - n)]), n=("Number", 0, 4, 1))
+    with pytest.warns(UserWarning, match="{'n': 3} raised ZeroDivisionError"):
+        panel.save(tmp_path / "line.html")

@@ -143,7 +143,11 @@ def reasons(row: Mapping[str, Any]) -> list[str]:
         if cause == "dropout":
             return f" of {row['lost_percent']:.3g} % of the samples"
         snr_db = row.get(f"{cause}_snr_db", np.nan)
-        return "" if np.isnan(snr_db) else f" at an SNR of about {round(snr_db)} dB"
+        if np.isnan(snr_db):
+            return ""
+        if round(snr_db) <= 10 * np.log10(LEAST_EMG):
+            return f" at an SNR of {round(snr_db)} dB or less"
+        return f" at an SNR of about {round(snr_db)} dB"
 
     return [LABELS[cause] + level(cause) for cause in row["causes"]]
 
@@ -155,6 +159,9 @@ def harm(row: Mapping[str, Any]) -> str:
     rms, mdf = row["rms_error_percent"], row["mdf_error_percent"]
     if np.isnan(rms):
         return "Its harm cannot be estimated, so it counts as severe."
+
+    if rms >= round(100 * (LEAST_EMG**-0.5 - 1)):
+        return "The harm is severe: the EMG is drowned, and the RMS is at least tenfold too high."
 
     def moved(percent: float) -> str:
         side = "high" if percent > 0 else "low"

@@ -25,6 +25,8 @@ EDGE_DB = 10  # a second beside rest is weighed as if it were at most this far b
 # Piles at an extreme that are so unlikely are clipping; less so, if the channel goes far beyond.
 RAIL_CHANCE, INNER_RAIL_CHANCE, BEYOND_RAIL = 0.003, 1e-6, 1.1
 SATURATED_KURTOSIS = 2.1  # noise has 3, a sinusoid 1.5, and EMG more than either
+# A sinusoid lingers at its peaks too, which lie √2 SD from its mean unless they have been cut off.
+PURE_HUM, WHOLE_PEAK_SD = 0.98, 1.38
 FLAT_TIES, STRAY_KURTOSIS = 0.97, 20  # a few stray samples do not make a flat second live
 LOUD_TONES = 0.2  # of the power, which raises the RMS by over 10 %
 EVEN_SPIKES = 0.2  # the largest stimuli of two seconds differ by less than this
@@ -88,7 +90,8 @@ def judge(seconds: Seconds, context: Context, limits: Limits) -> Findings:
         causes[name] &= seconds.slow + seconds.ringing >= HOLD_SLOW * seconds.held
 
     # Hum and movement flatten the histogram too, so only without them does that mean saturation.
-    railed = _is_railed(seconds, usable)
+    whole_peaks = np.minimum(seconds.high, -seconds.low) > WHOLE_PEAK_SD
+    railed = _is_railed(seconds, usable) & ~(whole_peaks & (score["mains"] > PURE_HUM))
     saturated = (seconds.kurtosis < SATURATED_KURTOSIS) & ~_any(causes) & (context.fs >= FULL_FS)
     causes["clipping"] = railed | saturated
     dying = (seconds.still > DYING) & (count_nearby(flat, 1) > 0)

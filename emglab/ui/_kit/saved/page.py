@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import secrets
+import warnings
 from collections.abc import Iterable, Iterator
 from html import escape
 from pathlib import Path
@@ -20,8 +21,10 @@ from emglab.ui._kit.web import SLIDER_SECONDS, static_script, web_file
 if TYPE_CHECKING:
     from emglab.ui._kit.panel import Panel
 
-# The site has up to a hundred panels, and is to stay under 200 MB.
+# The site has some fifty panels, and is to stay under 200 MB and to build in 15 minutes.
 _SITE_PANEL_BYTES = 2e6
+# Controls that must move together need far more states. Up to this many, each gets more room.
+_MOST_TOGETHER, _MORE_BYTES, _MORE_SECONDS = 4, 2, 3
 _FRAME_BYTES = 20_000  # for the labels and the markup round the states
 
 
@@ -53,6 +56,10 @@ def save_page(
                 "max_mb",
             )
         scratch.write_bytes(head + f"<body>{_moving(panel, swept)}</body></html>\n".encode())
+    if swept.failure:
+        warnings.warn(
+            f"Some settings show an error in place of a plot: {swept.failure}", stacklevel=3
+        )
     return Path(path).expanduser()
 
 
@@ -62,12 +69,18 @@ def exported_html(panel: Panel) -> str:
     if seconds and panel._header.page:
         return "" if panel._needs_python else "".join(_challenges(panel, seconds))
     if seconds and not (panel.error or panel._needs_python):
-        return _moving(panel, sweep(panel, _chosen(panel, None), _SITE_PANEL_BYTES, seconds))
+        return _moving(panel, _for_the_site(panel, seconds))
     panel._before_saving()
     shown = [c for group in panel._side.groups.values() for c in group if c.linked and c.visible]
     settings = "; ".join(f"{control.label}: {control.text()}" for control in shown)
     small_print = caption(f"These are controls in the running lesson. {settings}.")
     return f'<div class="emg-panel">{_title(panel)}{panel._stage.static_html()}{small_print}</div>'
+
+
+def _for_the_site(panel: Panel, seconds: float) -> Swept:
+    names = _chosen(panel, None)
+    more = max(min(len(names), _MOST_TOGETHER) - 1, 0)
+    return sweep(panel, names, _SITE_PANEL_BYTES * _MORE_BYTES**more, seconds * _MORE_SECONDS**more)
 
 
 def _challenges(panel: Panel, seconds: float) -> Iterator[str]:
@@ -78,7 +91,7 @@ def _challenges(panel: Panel, seconds: float) -> Iterator[str]:
             panel._before_saving()
             if not _chosen(panel, None) or _goal_is_lit(panel):
                 continue
-        swept = sweep(panel, _chosen(panel, None), _SITE_PANEL_BYTES, seconds)
+        swept = _for_the_site(panel, seconds)
         if swept.has_goal or not index:
             yield _moving(panel, swept)
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from emglab.errors import InputError
 from emglab.ui._kit.saved.plan import Axis, count, plan
 from emglab.ui._kit.saved.recorder import Recorder
 from emglab.ui._kit.web import exporting
@@ -31,6 +32,7 @@ class Swept:
     states: dict[str, str]
     packs: list[str]
     has_goal: bool  # one that is dark at the start, and that some state meets
+    failure: str = ""  # the first error that was no deliberate refusal, and its settings
 
     @property
     def size(self) -> int:
@@ -56,6 +58,7 @@ def sweep(panel: Panel, names: Sequence[str], most_bytes: float, seconds: float)
             if count(coarser) >= count(swept.axes):
                 break
             swept = visitor.record(coarser)
+        swept.failure = visitor.failure
         return swept
 
 
@@ -91,7 +94,7 @@ def _borrowed(panel: Panel) -> Iterator[_Visitor]:
 
 class _Visitor:
     def __init__(self, panel: Panel) -> None:
-        self.panel, self.start = panel, panel.values
+        self.panel, self.start, self.failure = panel, panel.values, ""
 
     def go_to(self, settings: Values) -> str | None:
         """Show what these moves would show, made from the start. Return the error, if any."""
@@ -102,8 +105,12 @@ class _Visitor:
             with suppress(Exception):
                 panel.set(**self.start)
         for _ in range(2):  # a control's range may be right only once the others have been drawn
-            with suppress(Exception):
+            try:
                 panel.set(**settings)
+            except InputError:
+                pass
+            except Exception as error:
+                self.failure = self.failure or f"{settings} raised {error!r}"
             with suppress(Exception):
                 panel._before_saving()
             if all(panel.controls[name].value == value for name, value in settings.items()):
