@@ -20,6 +20,7 @@ SLIDERS = {
     "variability": ["depth_mm"],
     "electrode_site": ["position_mm"],
 }
+_STARTS_AT_ITS_END = ("snr_db",)
 _STOPWATCH = """() => {
   const stage = document.querySelector(".emg-stage");
   const views = [...stage.emglab.views].filter((view) => view.repainted);
@@ -47,6 +48,10 @@ def step(visit: Visit, slider: str) -> dict[str, Any]:
 def compare(real: Visit, idle: Visit, slider: str) -> tuple[float, ...]:
     """Return the medians of our repaint, the empty callback's, and its answer alone, in ms."""
     times = []
+    for visit in (real, idle):
+        visit.control(slider)
+        if slider in _STARTS_AT_ITS_END:
+            visit.move(slider, "Home")
     # Always onwards, so that no position is met twice and comes from a cache.
     for _ in range(8):
         ours = step(real, slider)

@@ -141,6 +141,10 @@ class SimulatorPanel(Panel):
         settings, seconds, cuts = affordable(settings, _LONGEST_HOLD_S if exhausting else seconds)
         if not untouched("seed") and values["seed"] != base.seed:
             base = Simulation(settings, seconds=seconds, seed=values["seed"])
+        # The last drawing has parts to share, such as its firing. Only a file's muscle is its own.
+        last = getattr(self, "simulation", base)
+        if "preset" not in changed and values["preset"] != "file" and last.seed == base.seed:
+            base = last
         if exhausting and (endurance_s := base.replace(settings, seconds=seconds).endurance_s):
             shown_s = max(_SECONDS_OVER_TIME, math.ceil(_AFTER_FAILURE * endurance_s))
             seconds = min(seconds, shown_s)
