@@ -133,7 +133,7 @@ def serve(
     # A crowd can put the server more than the usual 4 s behind a kernel's messages. Voila would
     # then stop waiting for them, and send a blank page.
     config.VoilaExecutor.update(iopub_timeout=180, startup_timeout=180)
-    config.VoilaExporter.extra_loaders = [KeepCompiled()]
+    config.VoilaExporter.preprocessors = [KeepCompiled]
     app = Emglab(config=config)
     app.initialize([str(folder)])
     app.start()

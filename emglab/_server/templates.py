@@ -1,9 +1,10 @@
-"""Compiling Voila's page templates once. Doing so at every visit is half of the server's work."""
+"""Compiling Voila's page templates once. Doing so at every visit is much of the server's work."""
 
-from typing import Any, NoReturn
+from typing import Any
 
 import jinja2
 from jinja2.bccache import Bucket
+from nbconvert.preprocessors import Preprocessor
 
 _compiled: dict[tuple[str, str], Any] = {}
 
@@ -16,9 +17,10 @@ class _InMemory(jinja2.BytecodeCache):
         _compiled[bucket.key, bucket.checksum] = bucket.code
 
 
-class KeepCompiled(jinja2.BaseLoader):
-    """Adds the cache and loads nothing: a loader is the one setting that reaches Jinja."""
+class KeepCompiled(Preprocessor):
+    """Adds the cache and leaves the notebook alone: no setting of Voila's reaches Jinja itself."""
 
-    def load(self, environment: jinja2.Environment, name: str, globals: Any = None) -> NoReturn:
-        environment.bytecode_cache = _InMemory()
-        raise jinja2.TemplateNotFound(name)  # so the usual loader has its turn
+    def preprocess(self, nb: Any, resources: Any) -> tuple[Any, Any]:
+        exporter: Any = self.parent
+        exporter.environment.bytecode_cache = _InMemory()
+        return nb, resources
