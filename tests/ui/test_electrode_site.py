@@ -21,3 +21,15 @@ def test_the_position_follows_the_muscle_and_the_spacing():
     assert "Innervation zone" in panel._figures.html
     panel.reset()
     assert (panel.values["spacing_mm"], panel.values["position_mm"]) == (10, -90)
+
+
+def test_the_goal_on_the_grid_is_met_at_a_few_places_beyond_the_zone():
+    page = ElectrodeSitePanel().page()
+    page._card._handle_custom_msg({"index": 2}, [])
+    lit_mm = []
+    for position_mm in page._slide.positions_mm:
+        page.set(position_mm=int(position_mm))
+        if page._card.state["met"]:
+            lit_mm.append(position_mm)
+    assert 1 <= len(lit_mm) <= 3
+    assert min(lit_mm) > 32  # the zone is at 24 mm

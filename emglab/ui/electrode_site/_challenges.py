@@ -32,13 +32,12 @@ CHALLENGES = (
         answer={"position_mm": 90},
     ),
     Challenge(
-        goal="This is a thigh under a grid of electrodes. Find the good site with the lowest mean "
-        "frequency (MF).",
+        goal="Now a grid of electrodes lies on a thigh, real or simulated as the caption says. "
+        "Find the good site with the lowest mean frequency (MF).",
         met=lambda panel: (
             _site(panel) == "Good" and _mf_hz(panel) < panel._slide.indices["mf_hz"].min() + 2
         ),
         why="It lies between the zone and the tendon, where the waves pass both electrodes whole.",
-        start={"muscle": "real", "position_mm": 20},
-        answer={"position_mm": 44},
+        start={"muscle": "real", "position_mm": 20},  # no `answer`: the stand-in's is elsewhere
     ),
 )

@@ -31,12 +31,11 @@ CHALLENGES = (
         start={"recording": "simulated"},
     ),
     Challenge(
-        goal="This is a thigh under a grid of electrodes, whose true muscle nobody knows. Choose a "
-        "channel, and find 10 solutions for it.",
+        goal="Now find 10 solutions for a recording of an arm, where no star shows the true "
+        "muscle. The caption says where the recording comes from.",
         met=lambda panel: panel._result.found >= 10,
         why="The simulator can stand in for this recording's spectrum, though many other muscles "
         "would do as well.",
-        controls=["channel", *_SEARCH_AND_CHOOSE],
-        start={"recording": "grid"},
+        start={"recording": "arm", "channel": 0},
     ),
 )
