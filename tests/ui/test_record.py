@@ -28,6 +28,8 @@ def tell(panel, kind, *buffers, **message):
 def wait_until_stopped(panel):
     while panel.controls["start"].widget.description == "Stop":
         time.sleep(0.02)
+    with panel._stage.lock:  # the label changes partway through an update, so let that end
+        pass
 
 
 def play(panel, samples):
