@@ -6,6 +6,7 @@ import pytest
 
 from emglab import InputError, datasets
 from emglab.quality.checker import Checker
+from emglab.signal.filters import resample
 from emglab.studies.checking import evaluate_check
 from tests.quality.signals import emg
 
@@ -27,6 +28,8 @@ def test_every_goal_is_met_on_the_even_numbered_subjects(name):
     cohort = datasets.cohort(name)
     cohort = cohort.select(cohort.subjects % 2 == 0)
     assert not missed(cohort)
+    faster = resample(cohort.segments, cohort.fs, 2000)
+    assert not missed(replace(cohort, segments=faster, fs=2000, mains=50))
 
 
 @pytest.mark.parametrize(("fs", "mains"), [(1000, 60), (2000, 50)])
