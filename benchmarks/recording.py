@@ -41,9 +41,7 @@ def main(seconds: float = 600) -> None:
         visit.page.wait_for_timeout(1000 * seconds)
         lags_s = np.array(visit.page.evaluate("lags"))
         visit.move("start")
-        with visit.page.expect_download() as download:
-            visit.control("save").locator("button").click()
-        saved = emglab.read(download.value.path()).data
+        saved = emglab.read(visit.download("save")).data
         visit.close()
     board.unplug()
 

@@ -66,10 +66,10 @@ def signal_chart(analysis: Analysis, channel: str) -> Chart:
     trial, row = analysis._trial, analysis.emg.channels.index(channel)
     (factor, unit), fs = on_screen(analysis.emg.unit), analysis.emg.fs
     times_s, low, high = _thinned(trial.timing.data[row], fs)
-    # Bad seconds are drawn too, to show why they went, but a jolt must not flatten all the rest.
-    reach = 2 * np.fmax.reduce(np.abs(_thinned(trial.emg.data[row], fs)[1:]), axis=None)
     own = analysis.contractions[analysis.contractions["channel"] == channel]
+    # Bad seconds are drawn too, to show why they went, but a jolt must not flatten all the rest.
     if own["rms"].notna().any():
+        reach = 2 * np.fmax.reduce(np.abs(_thinned(trial.emg.data[row], fs)[1:]), axis=None)
         low, high = np.clip([low, high], -reach, reach)
     level = factor * trial.full_scale.get(channel, np.nan)
     left_out = [

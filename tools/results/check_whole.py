@@ -109,9 +109,10 @@ def rest_alone() -> str:
     )
 
 
-def beating(per_minute: float, rec: Recording, rng: np.random.Generator) -> FloatArray:
+def beating(
+    ecg: FloatArray, per_minute: float, rec: Recording, rng: np.random.Generator
+) -> FloatArray:
     """Lay the beats of the real ECG out at another rate, which varies by a few per cent."""
-    ecg = datasets.load("ecg").data[0].astype(float)  # at 1 kHz
     peaks = signal.find_peaks(ecg, (ecg.max() + ecg.mean()) / 2, distance=400)[0][1:-1]
     x, at = np.zeros(round(1000 * rec.seconds) + 3000), 0
     while at < len(x) - 600:
@@ -124,11 +125,12 @@ def beating(per_minute: float, rec: Recording, rng: np.random.Generator) -> Floa
 def heartbeats() -> str:
     if not all(map(datasets.available, (*HOSTS, "ecg"))):
         return "This table needs the public recordings."
+    ecg = datasets.load("ecg").data[0].astype(float)  # at 1 kHz
     rng, rows = np.random.default_rng(0), []
     for name in HOSTS:
         rec = datasets.load(name, datasets.files(name)[0]).pick(0)
         rec = rec.crop(0, min(int(rec.seconds), 20))
-        hearts = np.array([beating(rate, rec, rng) for rate in HEART_RATES])
+        hearts = np.array([beating(ecg, rate, rec, rng) for rate in HEART_RATES])
         row = {"Recording": f"`{name}`, {rec.seconds:.0f} s at {rec.fs:g} Hz"}
         filtered = band_pass(hearts, rec.fs, low_hz=20, high_hz=None)
         for words, added in {"": hearts, ", high-passed": filtered}.items():

@@ -109,9 +109,11 @@ def _beats(trace: FloatArray, fast: FloatArray, fewest: int) -> tuple[NDArray, F
         in_train[members], members = True, before[members]
     _gather(band, at, in_train, beat)
     at, energy = at[beat], energy[beat]
-    if not len(at) or _is_narrow(trace, at, energy) or _rings(band, at):
+    if len(at) and (
+        _is_narrow(trace, at, energy) or _rings(band, at) or _keeps_time(fast, at, energy)
+    ):
         return at[:0], energy[:0]
-    return (at[:0], energy[:0]) if _keeps_time(fast, at, energy) else (at, energy)
+    return at, energy
 
 
 def _is_narrow(trace: FloatArray, at: NDArray, energy: FloatArray) -> bool:

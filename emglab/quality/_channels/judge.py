@@ -93,9 +93,10 @@ def judge_channels(seconds: Seconds, fs: float, in_volts: bool, mains: int | Non
     faint = _is_faint(seconds, fs, in_volts, stirs)
     # A channel that hovers at the limit is at rest in the seconds just above it too.
     faint |= (measure.mean(faint, usable) > 0.5) & ~bursts
-    idle = faint | (_is_noise(seconds, fs) & ~bursts)
+    noise = _is_noise(seconds, fs)
+    idle = faint | (noise & ~bursts)
     candidates = usable & ~idle & ~between
-    active = _has_activity(seconds, fs, candidates, bursts & sound)
+    active = _has_activity(seconds, fs, candidates, noise, bursts & sound)
     tiny = (seconds.step > 1 / FEW_STEPS) | (in_volts & (seconds.sd < NOISE_V))
 
     odds = measure.hum_log_odds(seconds, usable)
@@ -165,12 +166,12 @@ def _is_noise(seconds: Seconds, fs: float) -> Mask:
     return (level | (top - hump > HUMP_DB)) & (fs >= FLOOR_FS)
 
 
-def _has_activity(seconds: Seconds, fs: float, candidates: Mask, stirs: Mask) -> Mask:
+def _has_activity(seconds: Seconds, fs: float, candidates: Mask, noise: Mask, stirs: Mask) -> Mask:
     """Tell the channels in which some of the `candidates` are the work of a muscle."""
     if seconds.sd.shape[1] <= SHORT_S:  # too little to tell more than its seconds do
         return measure.some(candidates)
     # The seconds that chance made less level than the rest must not be the only ones asked.
-    asked = candidates | _is_noise(seconds, fs)
+    asked = candidates | noise
     typical = measure.outline(seconds, asked)
     if fs < FLOOR_FS:  # EMG fills this band, so only a spectrum that is level throughout is noise
         uneven = np.ptp([typical.gap, typical.skirt, typical.middle], axis=0) > LEVEL_DB

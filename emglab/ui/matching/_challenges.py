@@ -6,7 +6,6 @@ from emglab.simulation import preset
 from emglab.ui._kit.challenges import Challenge
 
 _TRUE_DEPTH_MM = preset("matching").depth_mm
-_SEARCH_AND_CHOOSE = ("search", "stop", "solution")
 
 
 def _depth_error_mm(panel: Any) -> float:
@@ -27,7 +26,6 @@ CHALLENGES = (
         met=lambda panel: panel._result.found and _depth_error_mm(panel) < 1,
         why="It fits no better than those that are 3 mm out, since a deeper, faster and stronger "
         "muscle gives the same spectrum. A good fit does not tell you the anatomy.",
-        controls=_SEARCH_AND_CHOOSE,
         start={"recording": "simulated"},
     ),
     Challenge(
